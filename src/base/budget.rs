@@ -1,0 +1,105 @@
+//! Limits on memory, time and work, and cancellation.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use super::error::{Error, Limit, Result};
+
+/// A flag that any thread can raise to stop the operations that run under a [`Budget`].
+#[derive(Clone, Debug, Default)]
+pub struct CancelToken(Arc<AtomicBool>);
+
+impl CancelToken {
+    /// A token that is not cancelled.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Stops every operation that watches this token or a clone of it. This is final.
+    pub fn cancel(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+
+    /// Whether [`cancel`](Self::cancel) was called.
+    pub fn is_cancelled(&self) -> bool {
+        self.0.load(Ordering::Relaxed)
+    }
+}
+
+/// The limits under which operations run. The default has none.
+///
+/// An operation that reaches one returns [`ErrorKind::Limit`](crate::ErrorKind::Limit).
+/// Each `with_` method can only tighten a budget.
+#[derive(Clone, Debug, Default)]
+pub struct Budget {
+    memory: Option<usize>,
+    deadline: Option<(Instant, Duration)>,
+    steps: Option<u64>,
+    tokens: Vec<CancelToken>,
+}
+
+impl Budget {
+    /// A budget without limits.
+    pub fn unlimited() -> Self {
+        Self::default()
+    }
+
+    /// Limits the bytes of a manager's tables and of its operations' scratch space.
+    #[must_use]
+    pub fn with_memory(mut self, bytes: usize) -> Self {
+        self.memory = Some(self.memory.map_or(bytes, |old| old.min(bytes)));
+        self
+    }
+
+    /// Limits the wall time, counted from this call.
+    #[must_use]
+    pub fn with_timeout(mut self, timeout: Duration) -> Self {
+        let new = Instant::now().checked_add(timeout).map(|end| (end, timeout));
+        self.deadline = self.deadline.into_iter().chain(new).min();
+        self
+    }
+
+    /// Limits the steps of work, counted from when a manager is given the budget.
+    ///
+    /// A step is about one node visited. Unlike time, the count is the same in every run.
+    #[must_use]
+    pub fn with_steps(mut self, steps: u64) -> Self {
+        self.steps = Some(self.steps.map_or(steps, |old| old.min(steps)));
+        self
+    }
+
+    /// Also stops when `token` is cancelled.
+    #[must_use]
+    pub fn with_cancel(mut self, token: &CancelToken) -> Self {
+        self.tokens.push(token.clone());
+        self
+    }
+
+    /// The memory limit in bytes.
+    pub fn memory(&self) -> Option<usize> {
+        self.memory
+    }
+
+    pub(crate) fn steps(&self) -> Option<u64> {
+        self.steps
+    }
+
+    /// Fails if the budget is cancelled, its time is over, or `bytes` is above its memory limit.
+    ///
+    /// This reads the clock, so a tight loop should call it every thousand rounds or so.
+    pub fn check(&self, bytes: usize) -> Result<()> {
+        if self.tokens.iter().any(CancelToken::is_cancelled) {
+            return Err(Error::reached(Limit::Cancelled, "cancelled"));
+        }
+        if let Some(limit) = self.memory.filter(|&limit| bytes > limit) {
+            let message = format!("memory limit of {} MB reached", limit.div_ceil(1 << 20));
+            return Err(Error::reached(Limit::Memory, message));
+        }
+        if let Some((_, timeout)) = self.deadline.filter(|&(end, _)| Instant::now() >= end) {
+            let message = format!("time limit of {} s reached", timeout.as_secs_f64());
+            return Err(Error::reached(Limit::Time, message));
+        }
+        Ok(())
+    }
+}

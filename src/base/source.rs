@@ -1,0 +1,150 @@
+//! The one way in for text: decoding, and positions for errors.
+
+use std::path::Path;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use super::error::{Error, ErrorKind, Location, Result};
+
+/// Named text for a reader, with every line ending in a plain line feed.
+#[derive(Clone, Debug)]
+pub struct Source {
+    name: String,
+    text: String,
+}
+
+impl Source {
+    /// Text from memory. Errors report `name` as the file.
+    pub fn new(name: impl Into<String>, text: impl Into<String>) -> Self {
+        let mut text: String = text.into();
+        if text.contains('\r') {
+            text = text.replace("\r\n", "\n").replace('\r', "\n");
+        }
+        let marks = text.len() - text.trim_start_matches('\u{feff}').len();
+        text.drain(..marks);
+        Self { name: name.into(), text }
+    }
+
+    /// Decodes UTF-8 or UTF-16, with or without a byte-order mark.
+    ///
+    /// Bytes that are not UTF-8 are read in the encoding that an XML declaration names, or else
+    /// as Windows-1252, which includes Latin-1. Fails on broken UTF-16 and on binary data.
+    pub fn from_bytes(name: impl Into<String>, bytes: Vec<u8>) -> Result<Self> {
+        let name = name.into();
+        let text = match utf16_order(&bytes) {
+            Some(encoding) => encoding
+                .decode_without_bom_handling_and_without_replacement(&bytes)
+                .ok_or_else(|| Error::invalid(format!("{name}: the UTF-16 text is cut short or damaged")))?
+                .into_owned(),
+            None => String::from_utf8(bytes).unwrap_or_else(|error| decode_legacy(error.as_bytes())),
+        };
+        let source = Self::new(name, text);
+        match source.text.find('\0') {
+            Some(at) => Err(source.error(at, "found a NUL byte: this is not UTF-8, UTF-16 or Latin-1 text")),
+            None => Ok(source),
+        }
+    }
+
+    /// Reads a file and decodes it as [`from_bytes`](Self::from_bytes) does.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self> {
+        let name = path.as_ref().display().to_string();
+        match std::fs::read(path) {
+            Ok(bytes) => Self::from_bytes(name, bytes),
+            Err(cause) => Err(Error::new(ErrorKind::Io, format!("cannot read {name}: {cause}"))),
+        }
+    }
+
+    /// The name that errors report.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The decoded text.
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// The position of a byte offset. Takes time linear in the offset.
+    pub(crate) fn location(&self, offset: usize) -> Location {
+        let before = &self.text[..self.text.floor_char_boundary(offset)];
+        let start = before.rfind('\n').map_or(0, |at| at + 1);
+        Location {
+            file: self.name.clone(),
+            line: before.bytes().filter(|&byte| byte == b'\n').count() + 1,
+            column: before[start..].chars().count() + 1,
+            line_text: self.text[start..].lines().next().unwrap_or("").to_owned(),
+        }
+    }
+
+    /// Malformed input at a byte offset.
+    pub(crate) fn error(&self, offset: usize, message: impl Into<String>) -> Error {
+        Error::invalid(message).at(self.location(offset))
+    }
+
+    /// Well-formed input at a byte offset that is refused by name.
+    pub(crate) fn unsupported(&self, offset: usize, message: impl Into<String>) -> Error {
+        Error::unsupported(message).at(self.location(offset))
+    }
+}
+
+/// Without a mark, UTF-16 shows in the zero byte of an ASCII first character.
+fn utf16_order(bytes: &[u8]) -> Option<&'static Encoding> {
+    match bytes {
+        [0xff, 0xfe, ..] | [1..=0x7f, 0, ..] => Some(UTF_16LE),
+        [0xfe, 0xff, ..] | [0, 1..=0x7f, ..] => Some(UTF_16BE),
+        _ => None,
+    }
+}
+
+fn decode_legacy(bytes: &[u8]) -> String {
+    if let Some(encoding) = declared_encoding(bytes) {
+        return encoding.decode_without_bom_handling(bytes).0.into_owned();
+    }
+    // Stretches of valid UTF-8 stay as they are: a Latin-1 comment must not change a UTF-8 name.
+    let mut text = String::with_capacity(bytes.len());
+    for chunk in bytes.utf8_chunks() {
+        text.push_str(chunk.valid());
+        text.push_str(&WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0);
+    }
+    text
+}
+
+fn declared_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
+    let declaration = bytes.strip_prefix(b"<?xml")?.split(|&byte| byte == b'>').next()?;
+    let (_, rest) = std::str::from_utf8(declaration).ok()?.split_once("encoding")?;
+    let label = rest.split(['"', '\'']).nth(1)?;
+    Encoding::for_label_no_replacement(label.as_bytes()).filter(|found| found.output_encoding() != UTF_8)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn decoded(bytes: &[u8]) -> String {
+        Source::from_bytes("f", bytes.to_vec()).unwrap().text
+    }
+
+    #[test]
+    fn saved_forms_decode_alike() {
+        let little = |text: &str| text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>();
+        let big = |text: &str| text.encode_utf16().flat_map(u16::to_be_bytes).collect::<Vec<_>>();
+        for text in ["aé\nb", "\u{feff}aé\r\nb", "aé\rb"] {
+            for bytes in [text.as_bytes().to_vec(), little(text), big(text)] {
+                assert_eq!(decoded(&bytes), "aé\nb");
+            }
+        }
+        assert_eq!(decoded(b"\xe9 \xc3\xa9"), "é é");
+        assert!(decoded(b"<?xml encoding='KOI8-R'?>\xc1").ends_with('а'));
+    }
+
+    #[test]
+    fn binary_data_is_refused() {
+        assert!(Source::from_bytes("f", b"ab\0c".to_vec()).is_err());
+        assert!(Source::from_bytes("f", b"\xff\xfea".to_vec()).is_err());
+    }
+
+    #[test]
+    fn columns_count_characters() {
+        assert_eq!(Source::new("f", "a\néx\n").error(4, "bad").to_string(), "f:2:2: bad");
+    }
+}

@@ -1,0 +1,8 @@
+//! One module for each subcommand.
+
+pub mod mona;
+pub mod nfa;
+pub mod petri;
+pub mod presburger;
+pub mod regex;
+pub mod smt;

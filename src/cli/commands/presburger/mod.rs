@@ -1,0 +1,10 @@
+//! `shaut presburger`.
+
+use shared_automata::{Error, ErrorKind, Result};
+
+#[derive(clap::Args)]
+pub struct Arguments {}
+
+pub fn run(_: Arguments) -> Result<()> {
+    Err(Error::new(ErrorKind::Unsupported, "`shaut presburger` is not built yet"))
+}

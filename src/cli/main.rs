@@ -1,0 +1,69 @@
+//! The `shaut` command. Only this layer prints or exits.
+
+mod allocator;
+mod commands;
+mod machine;
+mod output;
+mod session;
+
+use std::ffi::OsString;
+use std::path::Path;
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+/// Decide Petri-net, arithmetic, WS1S, NFA and regex questions with shared automata.
+#[derive(Parser)]
+#[command(name = "shaut", version, after_help = EXIT_CODES)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+const EXIT_CODES: &str = "Exit codes: 0 answered, 2 bad usage or input, 3 a limit was reached.";
+
+#[derive(Subcommand)]
+enum Command {
+    /// Check reachability, deadlock and bounds of a Petri net
+    Petri(commands::petri::Arguments),
+    /// Decide a formula of Presburger arithmetic
+    Presburger(commands::presburger::Arguments),
+    /// Run an SMT-LIB script of linear integer arithmetic
+    Smt(commands::smt::Arguments),
+    /// Decide a WS1S or M2L-str program, with MONA's flags and output
+    #[command(disable_help_flag = true)]
+    Mona {
+        #[arg(trailing_var_arg = true, allow_hyphen_values = true)]
+        words: Vec<OsString>,
+    },
+    /// Reduce, minimise and compare NFAs
+    Nfa(commands::nfa::Arguments),
+    /// Compare regular expressions
+    Regex(commands::regex::Arguments),
+    /// Print a completion script for a shell
+    #[command(after_help = "Example:\n  shaut completions bash > ~/.local/share/bash-completion/completions/shaut")]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+fn main() -> ExitCode {
+    let mut words = std::env::args_os();
+    if words.next().is_some_and(|program| Path::new(&program).file_stem().is_some_and(|name| name == "mona")) {
+        return commands::mona::run(words.collect());
+    }
+    output::finish(match Arguments::parse().command {
+        Command::Petri(arguments) => commands::petri::run(arguments),
+        Command::Presburger(arguments) => commands::presburger::run(arguments),
+        Command::Smt(arguments) => commands::smt::run(arguments),
+        Command::Mona { words } => return commands::mona::run(words),
+        Command::Nfa(arguments) => commands::nfa::run(arguments),
+        Command::Regex(arguments) => commands::regex::run(arguments),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "shaut", &mut script);
+            output::print(&String::from_utf8_lossy(&script))
+        }
+    })
+}

@@ -1,0 +1,1 @@
+//! MONA's input language and output formats.

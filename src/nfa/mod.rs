@@ -1,0 +1,1 @@
+//! Symbolic NFAs and bisimulation.
