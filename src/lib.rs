@@ -1,9 +1,11 @@
 //! Canonical, hash-consed automata with BDD-labelled transitions.
 
 mod base;
+mod kernel;
 pub mod mona;
 pub mod mso;
 pub mod nfa;
+mod ops;
 pub mod petri;
 pub mod presburger;
 pub mod regex;
@@ -12,4 +14,14 @@ pub mod smtlib;
 pub use base::budget::{Budget, CancelToken};
 pub use base::error::{Error, ErrorKind, Limit, Location, Result};
 pub use base::source::Source;
+pub use kernel::{
+    Adaptor, Automaton, Guard, Handle, Kernel, Key, Manager, Node, Operation, Outcome, Stats, Step, Track,
+};
 pub use num_bigint::{BigInt, BigUint};
+pub use ops::alphabet::Alphabet;
+pub use ops::dfa::Dfa;
+pub use ops::export::to_dot;
+pub use ops::letter::Letter;
+pub use ops::size::Size;
+pub use ops::words::{Samples, Words};
+pub use petgraph;

@@ -1,0 +1,164 @@
+//! The computed cache: one log of results for all operations, with a hash index.
+
+use std::any::{Any, TypeId};
+use std::hash::Hash;
+
+use super::index::{Index, hash_words};
+use crate::base::HashMap;
+
+/// The identity under which an adaptor's results are cached.
+///
+/// Like a [`Node`](super::Node), it is valid only inside the call of
+/// [`Manager::build`](crate::Manager::build) that gave it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Operation(pub(super) u32);
+
+impl Operation {
+    pub(crate) const AND: Self = Self(1);
+    pub(crate) const XOR: Self = Self(2);
+    pub(crate) const ITE: Self = Self(3);
+    const FIRST_FRESH: u32 = 4;
+}
+
+/// The tag of an entry that no look-up finds.
+const ABANDONED: u32 = 0;
+
+#[derive(Clone, Copy)]
+pub(super) struct Entry {
+    pub key: [u32; 3],
+    /// The operation, and in the low two bits how many leading words of `key` are nodes.
+    pub tag: u32,
+    /// An edge, or a marked position on the search's stack while the result is pending.
+    pub value: u32,
+}
+
+impl Entry {
+    #[inline]
+    fn hash64(&self) -> u64 {
+        hash_words([self.key[0], self.key[1], self.key[2], self.tag])
+    }
+
+    pub fn node_words(&self) -> usize {
+        (self.tag & 3) as usize
+    }
+
+    pub fn is_abandoned(&self) -> bool {
+        self.tag == ABANDONED
+    }
+}
+
+pub(super) enum Lookup {
+    Hit(u32),
+    /// The position of the entry that was added.
+    Miss(u32),
+}
+
+/// Nothing is lost while an operation runs: a lost pending entry would unroll a cycle for ever,
+/// and a lost finished one could repeat a whole component. Between operations, the oldest
+/// entries go once there are more than `capacity`.
+pub(super) struct Cache {
+    pub entries: Vec<Entry>,
+    index: Index,
+    pub capacity: usize,
+    pub hits: u64,
+    pub misses: u64,
+    next_operation: u32,
+    /// For each type `K` of key, a `HashMap<K, Operation>`.
+    operations: HashMap<TypeId, Box<dyn Any>>,
+    named_operations: usize,
+}
+
+impl Cache {
+    pub fn new() -> Self {
+        Self {
+            entries: Vec::new(),
+            index: Index::default(),
+            capacity: 1 << 19,
+            hits: 0,
+            misses: 0,
+            next_operation: Operation::FIRST_FRESH,
+            operations: HashMap::default(),
+            named_operations: 0,
+        }
+    }
+
+    /// The value for a key. If there is none, `value` becomes it.
+    #[inline]
+    pub fn find_or_add(&mut self, tag: u32, key: [u32; 3], value: u32) -> Lookup {
+        let entry = Entry { key, tag, value };
+        match self.index.find(entry.hash64(), |at| self.entries[at].key == key && self.entries[at].tag == tag) {
+            Ok(at) => {
+                self.hits += 1;
+                Lookup::Hit(self.entries[at].value)
+            }
+            Err(vacancy) => {
+                self.misses += 1;
+                let at = self.entries.len();
+                self.entries.push(entry);
+                self.index.fill(vacancy, at);
+                if self.index.is_crowded(at + 1) {
+                    self.reindex(at + 1);
+                }
+                Lookup::Miss(at as u32)
+            }
+        }
+    }
+
+    pub fn abandon(&mut self, at: u32) {
+        self.entries[at as usize].tag = ABANDONED;
+    }
+
+    /// Applies the bound. No entry may be pending.
+    #[inline]
+    pub fn evict(&mut self) {
+        if self.entries.len() >= self.capacity {
+            self.keep_newest(self.capacity / 4);
+        }
+    }
+
+    #[cold]
+    pub fn keep_newest(&mut self, count: usize) {
+        let room = if count == 0 { 0 } else { self.entries.len().min(self.capacity.saturating_sub(1)) };
+        self.entries.drain(..self.entries.len().saturating_sub(count));
+        self.entries.shrink_to(2 * room);
+        self.reindex(room.max(self.entries.len()));
+    }
+
+    pub fn reindex(&mut self, room: usize) {
+        self.index.rebuild(room, self.entries.iter().map(Entry::hash64));
+    }
+
+    pub fn fresh_operation(&mut self) -> Operation {
+        self.next_operation += 1;
+        Operation(self.next_operation - 1)
+    }
+
+    /// The same operation for equal keys.
+    pub fn named_operation<K: Hash + Eq + Clone + 'static>(&mut self, key: &K) -> Operation {
+        let table = self.operations.entry(TypeId::of::<K>());
+        let table = table.or_insert_with(|| Box::new(HashMap::<K, Operation>::default()));
+        let table: &mut HashMap<K, Operation> = table.downcast_mut().expect("tables are filed by their key's type");
+        if let Some(&operation) = table.get(key) {
+            return operation;
+        }
+        let operation = Operation(self.next_operation);
+        table.insert(key.clone(), operation);
+        self.next_operation += 1;
+        self.named_operations += 1;
+        operation
+    }
+
+    /// Bounds the tables of operations. No `Operation` may be in use.
+    pub fn recycle_operations(&mut self) {
+        if self.named_operations > 1 << 16 || self.next_operation > 1 << 29 {
+            self.operations.clear();
+            self.named_operations = 0;
+            self.next_operation = Operation::FIRST_FRESH;
+            self.keep_newest(0);
+        }
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.entries[..]) + self.index.bytes()
+    }
+}

@@ -1,0 +1,115 @@
+//! The collector: marks from the roots, and slides the live nodes down in order.
+
+use super::Kernel;
+use super::node::renumber;
+use super::roots::Roots;
+use super::store::{ACYCLIC, ExitAutomaton, SharedAutomaton, Store, Stored};
+
+const DEAD: u32 = u32::MAX;
+
+/// How many nodes may be made between two collections, at least.
+pub(super) const LEAST_GROWTH: usize = 1 << 19;
+
+impl Kernel {
+    /// Collects if enough has been made since the last time, or if memory is getting short.
+    pub(super) fn collect_if_due(&mut self, roots: &mut Roots) {
+        let short = |limit: usize| self.bytes() > self.bytes_kept + limit.saturating_sub(self.bytes_kept) / 4;
+        if self.meter.budget.memory().is_some_and(short) {
+            self.cache.keep_newest(0);
+            self.collect(roots, 0);
+        } else if self.store.nodes.len() >= self.next_collection {
+            self.collect(roots, LEAST_GROWTH - 1);
+        }
+    }
+
+    /// Leaves room in the node table for `room` nodes. No operation may be running.
+    pub(super) fn collect(&mut self, roots: &mut Roots, room: usize) {
+        let moved = self.store.mark(roots);
+        self.store.slide(&moved, room);
+        roots.renumber(&moved);
+        self.cache.entries.retain_mut(|entry| {
+            let (live, words) = (!entry.is_abandoned(), entry.node_words());
+            live && entry.key[..words].iter_mut().chain([&mut entry.value]).all(|edge| {
+                let live = moved[(*edge >> 1) as usize] != DEAD;
+                *edge = renumber(*edge, &moved);
+                live
+            })
+        });
+        self.cache.reindex(self.cache.entries.len().max(room.min(self.cache.capacity.saturating_sub(1))));
+        self.finisher.release();
+        self.collections += 1;
+        self.bytes_kept = self.bytes();
+        let live = self.store.nodes.len();
+        self.next_collection = (2 * live).max(LEAST_GROWTH);
+    }
+}
+
+impl Store {
+    /// The new index of each node, or `DEAD`. Edges lead down, so one sweep from the top marks all.
+    fn mark(&self, roots: &Roots) -> Vec<u32> {
+        const LIVE: u32 = 0;
+        let mut moved = vec![DEAD; self.nodes.len()];
+        roots.indices().for_each(|index| moved[index] = LIVE);
+        let mut index = self.nodes.len();
+        while index > 0 {
+            index -= 1;
+            let Stored { record, component } = self.nodes[index];
+            if moved[index] == DEAD {
+                continue;
+            } else if component == ACYCLIC {
+                moved[(record.low >> 1) as usize] = LIVE;
+                moved[(record.high >> 1) as usize] = LIVE;
+            } else {
+                let shared = &self.shared_automata[component as usize];
+                moved[self.members(shared)].fill(LIVE);
+                self.bind(shared).iter().for_each(|&exit| moved[exit as usize] = LIVE);
+                index = shared.first_node as usize;
+            }
+        }
+        moved.iter_mut().filter(|mark| **mark == LIVE).zip(0..).for_each(|(mark, index)| *mark = index);
+        moved
+    }
+
+    fn slide(&mut self, moved: &[u32], room: usize) {
+        let mut shape_moved = vec![DEAD; self.exit_automata.len()];
+        let mut component_moved = Vec::with_capacity(self.shared_automata.len());
+        let (mut kept, mut binds) = (Vec::new(), Vec::new());
+        for shared in &self.shared_automata {
+            component_moved.push(kept.len() as u32);
+            let first_node = moved[shared.first_node as usize];
+            if first_node != DEAD {
+                shape_moved[shared.exit_automaton as usize] = 0;
+                kept.push(SharedAutomaton { bind_start: binds.len() as u32, first_node, ..*shared });
+                binds.extend(self.bind(shared).iter().map(|&exit| moved[exit as usize]));
+            }
+        }
+        self.slide_exit_automata(&mut shape_moved);
+        kept.iter_mut().for_each(|shared| shared.exit_automaton = shape_moved[shared.exit_automaton as usize]);
+        (self.shared_automata, self.binds) = (kept, binds);
+
+        let mut marks = moved.iter();
+        self.nodes.retain_mut(|stored| {
+            stored.record = stored.record.renumbered(moved);
+            stored.component = component_moved.get(stored.component as usize).copied().unwrap_or(ACYCLIC);
+            marks.next() != Some(&DEAD)
+        });
+        self.nodes.shrink_to(2 * room);
+        self.shapes.shrink_to(2 * room);
+        self.index_nodes(self.nodes.len().max(room));
+        self.index_exit_automata();
+        self.index_shared_automata();
+    }
+
+    /// Keeps the exit automata that `moved` does not call dead, and writes their new numbers there.
+    fn slide_exit_automata(&mut self, moved: &mut [u32]) {
+        let (mut kept, mut end) = (Vec::new(), 0);
+        for (old, number) in self.exit_automata.iter().zip(moved).filter(|(_, number)| **number != DEAD) {
+            *number = kept.len() as u32;
+            kept.push(ExitAutomaton { start: end, ..*old });
+            self.shapes.copy_within(old.start as usize..(old.start + old.len) as usize, end as usize);
+            end += old.len;
+        }
+        self.shapes.truncate(end as usize);
+        self.exit_automata = kept;
+    }
+}

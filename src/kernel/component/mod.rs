@@ -1,0 +1,64 @@
+//! Finishes one cyclic component in the paper's three steps: bind, homomorphism check, minimise.
+
+mod draft;
+mod fingerprint;
+mod homomorphism;
+pub(super) mod hopcroft;
+mod minimise;
+
+use super::canonicalise::Pending;
+use super::meter::Meter;
+use super::store::Store;
+use crate::Result;
+use draft::Draft;
+use homomorphism::Homomorphism;
+use minimise::Minimiser;
+
+/// About the scratch space and the stored form of one node of a component.
+pub(super) const BYTES_PER_NODE: usize = 96;
+
+/// Scratch space that is kept between components, so that a small one allocates nothing.
+#[derive(Default)]
+pub(super) struct Finisher {
+    draft: Draft,
+    homomorphism: Homomorphism,
+    minimiser: Minimiser,
+    pub components: u64,
+    pub folds: u64,
+}
+
+impl Finisher {
+    /// The canonical edge of each node of `pending`, which starts at position `root` of its stack.
+    pub fn finish(&mut self, store: &mut Store, meter: &mut Meter, pending: &[Pending], root: u32) -> Result<&[u32]> {
+        self.components += 1;
+        self.draft.lay_out(store, pending, root)?;
+        if let Some(image) = self.homomorphism.find(store, meter, &self.draft)? {
+            self.folds += 1;
+            return Ok(self.draft.edges(|local| image[local]));
+        }
+        self.draft.bind();
+        let Draft { nodes, states, exits, .. } = &self.draft;
+        let minimal = self.minimiser.minimise(meter, nodes, *states, exits.len())?;
+        store.make_room(minimal.nodes.len())?;
+        let exit_automaton = store.exit_automaton(minimal.nodes, minimal.states, exits.len());
+        let first_node = store.shared_automaton(exit_automaton, exits);
+        Ok(self.draft.edges(|local| (first_node + minimal.image[local]) << 1))
+    }
+
+    pub fn release_if_large(&mut self) {
+        if self.draft.nodes.len() > 1 << 17 {
+            self.release();
+        }
+    }
+
+    /// Frees the scratch space, and all that mentions stored nodes.
+    pub fn release(&mut self) {
+        *self = Self { components: self.components, folds: self.folds, ..Self::default() };
+    }
+}
+
+/// Makes `vector` hold `len` copies of `value`.
+fn refill<T: Clone>(vector: &mut Vec<T>, len: usize, value: T) {
+    vector.clear();
+    vector.resize(len, value);
+}

@@ -1,0 +1,101 @@
+//! A hash index over an array that only grows at its end.
+
+/// Finds positions `0..len` of an array that the caller keeps, by linear probing.
+///
+/// A slot is 0, or holds `position + 1` in its low bits and a tag from the hash in the rest. The
+/// tag spares most visits to the array, so a miss costs one cache line and an entry 8 to 16 bytes.
+#[derive(Clone, Debug)]
+pub(crate) struct Index {
+    slots: Vec<u32>,
+    shift: u32,
+}
+
+/// Where a key that was not found belongs. Valid until the index next changes.
+pub(crate) struct Vacancy {
+    at: usize,
+    tag: u32,
+}
+
+impl Default for Index {
+    fn default() -> Self {
+        Self { slots: vec![0; 16], shift: 60 }
+    }
+}
+
+impl Index {
+    /// Empties the index, and gives it room for `len` entries.
+    pub fn reset(&mut self, len: usize) {
+        const REUSED: usize = 1 << 16;
+        let size = (2 * len + 2).next_power_of_two().max(16);
+        self.shift = 64 - size.trailing_zeros();
+        if size <= self.slots.capacity() && self.slots.capacity() <= REUSED.max(2 * size) {
+            self.slots.clear();
+            self.slots.resize(size, 0);
+        } else {
+            // Freed first, so that both tables are never held at once.
+            self.slots = Vec::new();
+            self.slots = vec![0; size];
+        }
+    }
+
+    /// Indexes an array anew from the hashes of its entries, with room for `room` entries.
+    #[cold]
+    pub fn rebuild(&mut self, room: usize, hashes: impl Iterator<Item = u64>) {
+        self.reset(room);
+        for (position, hash) in hashes.enumerate() {
+            self.insert(hash, position);
+        }
+    }
+
+    /// Whether an array of `len` entries needs a [`rebuild`](Self::rebuild).
+    #[inline]
+    pub fn is_crowded(&self, len: usize) -> bool {
+        2 * len >= self.slots.len()
+    }
+
+    #[inline]
+    pub fn find(&self, hash: u64, mut matches: impl FnMut(usize) -> bool) -> Result<usize, Vacancy> {
+        let mask = self.slots.len() - 1;
+        let tag = hash as u32 & !(mask as u32);
+        let mut at = (hash >> self.shift) as usize;
+        loop {
+            let slot = self.slots[at & mask];
+            if slot == 0 {
+                return Err(Vacancy { at: at & mask, tag });
+            }
+            let position = (slot ^ tag) as usize;
+            if position <= mask && matches(position - 1) {
+                return Ok(position - 1);
+            }
+            at += 1;
+        }
+    }
+
+    #[inline]
+    pub fn fill(&mut self, vacancy: Vacancy, position: usize) {
+        self.slots[vacancy.at] = vacancy.tag | (position as u32 + 1);
+    }
+
+    /// Adds an entry that is known to be new.
+    #[inline]
+    pub fn insert(&mut self, hash: u64, position: usize) {
+        if let Err(vacancy) = self.find(hash, |_| false) {
+            self.fill(vacancy, position);
+        }
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.slots[..])
+    }
+}
+
+#[inline]
+pub(crate) fn hash_words([a, b, c, d]: [u32; 4]) -> u64 {
+    mix(u64::from(a) | u64::from(b) << 32, u64::from(c) | u64::from(d) << 32)
+}
+
+/// A hash of two words whose high bits are the best.
+#[inline]
+pub(crate) fn mix(a: u64, b: u64) -> u64 {
+    (a.wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(29) ^ b).wrapping_mul(0xd6e8_feb8_6659_fd93)
+}

@@ -1,0 +1,18 @@
+//! Operations as lazy adaptors, and queries.
+
+pub(crate) mod alphabet;
+mod boolean;
+mod count;
+pub(crate) mod dfa;
+pub(crate) mod export;
+mod fold;
+mod guard;
+pub(crate) mod letter;
+mod project;
+mod rational;
+mod reach;
+mod rename;
+pub(crate) mod size;
+mod subsets;
+mod witness;
+pub(crate) mod words;

@@ -1,0 +1,207 @@
+//! Projection, which chooses as it goes between canonical unions and subsets.
+//!
+//! A subset of states can be held as its canonical union, one node. Subsets with equal languages
+//! are then merged before they are explored, and results stay in the computed cache. But a union
+//! can be far larger than the projection. So the work that goes into unions, beyond an allowance
+//! for each node of the result, is also granted to a plain subset construction, and the first to
+//! finish wins.
+
+use std::rc::Rc;
+
+use super::letter::sorted_tracks;
+use super::reach::{Look, Reach};
+use super::subsets::Rival;
+use crate::{Adaptor, Automaton, Error, Guard, Kernel, Limit, Node, Result, Step, Track};
+
+/// Steps that unions may take before subsets are tried at all.
+const HEAD_START: u64 = if cfg!(test) { 0 } else { 20_000 };
+/// Steps that unions may take for each node that the projection explores.
+const ALLOWANCE: u64 = if cfg!(test) { 0 } else { 4 };
+/// Steps that subsets get for each step of unions beyond that.
+const RIVAL_SHARE: u64 = 4;
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) struct Tracks(Rc<[Track]>);
+
+impl Tracks {
+    #[inline]
+    pub fn contains(&self, track: Track) -> bool {
+        self.0.binary_search(&track).is_ok()
+    }
+}
+
+/// Decides whether a state reaches acceptance on letters that are 0 outside `tracks`.
+struct Padding {
+    tracks: Tracks,
+    reach: Reach<Node>,
+}
+
+impl Padding {
+    fn new(tracks: &Tracks) -> Self {
+        Self { tracks: tracks.clone(), reach: Reach::new() }
+    }
+}
+
+/// As an adaptor, it makes those states accept.
+impl Adaptor for Padding {
+    type Key = Node;
+
+    #[inline]
+    fn step(&mut self, kernel: &mut Kernel, node: Node) -> Result<Step<Node>> {
+        let Step::State { next, .. } = kernel.view(node) else { return Ok(kernel.view(node)) };
+        let accepting = self.reach.reaches(kernel, node, |kernel, node| match kernel.view(node) {
+            _ if node.is_accepting() => Look::Goal,
+            _ if node == Node::ZERO => Look::DeadEnd,
+            Step::State { next, .. } => Look::Onward(next, None),
+            Step::Test { track, low, high } => Look::Onward(low, self.tracks.contains(track).then_some(high)),
+        })?;
+        Ok(Step::State { accepting, next })
+    }
+
+    #[inline]
+    fn known(&mut self, _: &mut Kernel, node: Node) -> Result<Option<Node>> {
+        Ok(node.is_constant().then_some(node))
+    }
+
+    fn bytes(&self) -> usize {
+        self.reach.bytes()
+    }
+}
+
+/// The key is the canonical union of a subset, before projection. It never tests a projected track first.
+struct Unions {
+    source: Node,
+    tracks: Tracks,
+    padding: Option<Padding>,
+    /// Steps that unions may still take before the rival has its next turn.
+    credit: u64,
+    /// The length of the next turn of unions.
+    turn: u64,
+    rival: Option<Rival>,
+    rival_won: bool,
+}
+
+impl Unions {
+    #[inline]
+    fn resolve(&mut self, kernel: &mut Kernel, mut node: Node) -> Result<Node> {
+        while let Step::Test { track, low, high } = kernel.view(node)
+            && self.tracks.contains(track)
+        {
+            let before = kernel.steps();
+            match kernel.within_steps(self.credit, |kernel| kernel.or(low, high))? {
+                Some(union) => (node, self.credit) = (union, self.credit.saturating_sub(kernel.steps() - before)),
+                None => self.yield_turn(kernel)?,
+            }
+        }
+        Ok(node)
+    }
+
+    /// Turns grow, so that one large union, which starts again each time, ends after a few.
+    #[cold]
+    fn yield_turn(&mut self, kernel: &mut Kernel) -> Result<()> {
+        let rival = match &mut self.rival {
+            Some(rival) => rival,
+            None => {
+                let source = match &mut self.padding {
+                    Some(padding) => {
+                        let operation = kernel.named_operation(&(self.tracks.clone(), "padding"));
+                        kernel.run(operation, padding, self.source)?
+                    }
+                    None => self.source,
+                };
+                self.rival.insert(Rival::new(kernel, source, self.tracks.clone())?)
+            }
+        };
+        self.rival_won = rival.advance(kernel, self.turn * RIVAL_SHARE)?;
+        if self.rival_won {
+            return Err(Error::reached(Limit::Cancelled, "the subset construction finished first"));
+        }
+        self.turn += self.turn / 2 + 1;
+        self.credit = self.turn;
+        Ok(())
+    }
+}
+
+impl Adaptor for Unions {
+    type Key = Node;
+
+    #[inline]
+    fn step(&mut self, kernel: &mut Kernel, node: Node) -> Result<Step<Node>> {
+        self.credit += ALLOWANCE;
+        let step = match &mut self.padding {
+            Some(padding) => padding.step(kernel, node)?,
+            None => kernel.view(node),
+        };
+        Ok(match step {
+            Step::State { accepting, next } => Step::State { accepting, next: self.resolve(kernel, next)? },
+            Step::Test { track, low, high } => {
+                Step::Test { track, low: self.resolve(kernel, low)?, high: self.resolve(kernel, high)? }
+            }
+        })
+    }
+
+    #[inline]
+    fn known(&mut self, _: &mut Kernel, node: Node) -> Result<Option<Node>> {
+        Ok(node.is_constant().then_some(node))
+    }
+
+    fn bytes(&self) -> usize {
+        self.rival.as_ref().map_or(0, Rival::bytes) + self.padding.as_ref().map_or(0, Padding::bytes)
+    }
+}
+
+impl Kernel {
+    /// [`Automaton::exists`] on a node.
+    pub fn exists(&mut self, node: Node, tracks: &[Track]) -> Result<Node> {
+        if tracks.is_empty() { Ok(node) } else { self.project(node, tracks, false) }
+    }
+
+    /// [`Automaton::exists_padded`] on a node.
+    pub fn exists_padded(&mut self, node: Node, tracks: &[Track]) -> Result<Node> {
+        self.project(node, tracks, true)
+    }
+
+    fn project(&mut self, source: Node, tracks: &[Track], padded: bool) -> Result<Node> {
+        let tracks = Tracks(sorted_tracks(tracks.iter().copied()).into());
+        let operation = self.named_operation(&(tracks.clone(), if padded { "exists padded" } else { "exists" }));
+        let padding = padded.then(|| Padding::new(&tracks));
+        let (credit, turn) = (HEAD_START, HEAD_START);
+        let mut unions = Unions { source, tracks, padding, credit, turn, rival: None, rival_won: false };
+        let result = unions.resolve(self, source).and_then(|start| self.run(operation, &mut unions, start));
+        match unions.rival {
+            Some(rival) if unions.rival_won => rival.finish(self),
+            _ => result,
+        }
+    }
+}
+
+/// Projection. The result ignores `tracks`. Its cost is that of the subsets that it reaches, which can be exponential.
+impl Automaton {
+    /// The words that are in `self` for some bits on `tracks`.
+    pub fn exists(&self, tracks: &[Track]) -> Result<Self> {
+        self.derive(|kernel, state| kernel.exists(state, tracks))
+    }
+
+    /// The words that are in `self` for all bits on `tracks`.
+    pub fn forall(&self, tracks: &[Track]) -> Result<Self> {
+        Ok(self.complement().exists(tracks)?.complement())
+    }
+
+    /// As [`exists`](Self::exists), but the bits on `tracks` may go on past the end of the word,
+    /// beside zeros on all other tracks. This is the quantifier of WS1S and of arithmetic on naturals.
+    pub fn exists_padded(&self, tracks: &[Track]) -> Result<Self> {
+        self.derive(|kernel, state| kernel.exists_padded(state, tracks))
+    }
+
+    /// The dual of [`exists_padded`](Self::exists_padded).
+    pub fn forall_padded(&self, tracks: &[Track]) -> Result<Self> {
+        Ok(self.complement().exists_padded(tracks)?.complement())
+    }
+}
+
+impl Guard {
+    /// The letters that are in `self` for some bits on `tracks`.
+    pub fn exists(&self, tracks: &[Track]) -> Result<Self> {
+        self.derive(|kernel, diagram| kernel.exists(diagram, tracks))
+    }
+}

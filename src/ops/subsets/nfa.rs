@@ -1,0 +1,77 @@
+//! The subset construction for an NFA with guards.
+
+use super::diagrams::{Diagram, Diagrams, NOTHING, leaf};
+use super::{Elements, Subsets};
+use crate::base::{HashMap, HashSet};
+use crate::ops::fold::{Part, fold_diagram};
+use crate::{Kernel, Node, Result};
+
+struct Nfa {
+    accepting: HashSet<u32>,
+    /// Sorted by source, and then by guard.
+    transitions: Vec<(u32, Node, u32)>,
+    copies: HashMap<Node, Diagram>,
+}
+
+impl Nfa {
+    fn set_of(
+        &self,
+        kernel: &mut Kernel,
+        diagrams: &mut Diagrams,
+        states: impl Iterator<Item = u32>,
+    ) -> Result<Diagram> {
+        let leaves = states.map(|state| leaf(diagrams.singleton(state), self.accepting.contains(&state))).collect();
+        unite_all(kernel, diagrams, leaves)
+    }
+}
+
+/// Unites neighbours, and then neighbouring results, so that no operand is read more than log n times.
+fn unite_all(kernel: &mut Kernel, diagrams: &mut Diagrams, mut parts: Vec<Diagram>) -> Result<Diagram> {
+    while parts.len() > 1 {
+        for at in 0..parts.len().div_ceil(2) {
+            parts[at] = diagrams.union(kernel, parts[2 * at], parts.get(2 * at + 1).copied().unwrap_or(NOTHING))?;
+        }
+        parts.truncate(parts.len().div_ceil(2));
+    }
+    Ok(parts.pop().unwrap_or(NOTHING))
+}
+
+impl Elements for Nfa {
+    fn moves(&mut self, kernel: &mut Kernel, diagrams: &mut Diagrams, state: u32) -> Result<Diagram> {
+        let start = self.transitions.partition_point(|transition| transition.0 < state);
+        let end = self.transitions.partition_point(|transition| transition.0 <= state);
+        let mut parts = Vec::new();
+        for same_guard in self.transitions[start..end].chunk_by(|a, b| a.1 == b.1) {
+            let targets = self.set_of(kernel, diagrams, same_guard.iter().map(|transition| transition.2))?;
+            self.copies.clear();
+            parts.push(fold_diagram(kernel, &mut self.copies, same_guard[0].1, |_, part| {
+                Ok(match part {
+                    Part::Leaf(Node::ZERO) => NOTHING,
+                    Part::Leaf(_) => targets,
+                    Part::Test(track, &low, &high) => diagrams.test(track.index(), low, high),
+                })
+            })?);
+        }
+        unite_all(kernel, diagrams, parts)
+    }
+}
+
+impl Kernel {
+    /// The state for the language of an NFA, whose transitions are `(source, guard, target)`.
+    ///
+    /// States are any numbers; those that often occur together should be close. Only the
+    /// reachable subsets are built, each with one union of two diagrams.
+    pub fn determinize(
+        &mut self,
+        initial: &[u32],
+        accepting: &[u32],
+        transitions: &[(u32, Node, u32)],
+    ) -> Result<Node> {
+        let mut transitions = transitions.to_vec();
+        transitions.sort_unstable();
+        let accepting = accepting.iter().copied().collect();
+        let mut subsets = Subsets::new(Nfa { accepting, transitions, copies: HashMap::default() });
+        let start = subsets.elements.set_of(self, &mut subsets.diagrams, initial.iter().copied())?;
+        subsets.canonical(self, start)
+    }
+}
