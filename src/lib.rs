@@ -25,3 +25,9 @@ pub use ops::letter::Letter;
 pub use ops::size::Size;
 pub use ops::words::{Samples, Words};
 pub use petgraph;
+
+#[cfg(test)]
+extern crate self as shared_automata;
+#[cfg(test)]
+#[path = "../tests/kernel/oracle/mod.rs"]
+mod oracle;
