@@ -1,0 +1,159 @@
+//! The tokens of MONA's language.
+
+use crate::{Result, Source};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Kind {
+    Name,
+    Number,
+    /// Text in double quotes, with the quotes.
+    Text,
+    /// A keyword or a symbol.
+    Fixed,
+    End,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Token<'a> {
+    pub kind: Kind,
+    pub text: &'a str,
+    pub at: usize,
+}
+
+impl Token<'_> {
+    /// The keyword or symbol, or else the empty string.
+    pub(super) fn fixed(&self) -> &str {
+        if self.kind == Kind::Fixed { self.text } else { "" }
+    }
+
+    pub(super) fn describe(&self) -> String {
+        match self.kind {
+            Kind::End => "the end of the file".to_owned(),
+            _ => format!("`{}`", self.text.chars().take(40).collect::<String>()),
+        }
+    }
+}
+
+fn is_keyword(word: &str) -> bool {
+    matches!(
+        word,
+        "all0"
+            | "all1"
+            | "all2"
+            | "allpos"
+            | "assert"
+            | "const"
+            | "defaultwhere1"
+            | "defaultwhere2"
+            | "empty"
+            | "ex0"
+            | "ex1"
+            | "ex2"
+            | "execute"
+            | "export"
+            | "false"
+            | "import"
+            | "in"
+            | "include"
+            | "inter"
+            | "lastpos"
+            | "let0"
+            | "let1"
+            | "let2"
+            | "m2l-str"
+            | "macro"
+            | "max"
+            | "min"
+            | "notin"
+            | "pconst"
+            | "pred"
+            | "prefix"
+            | "restrict"
+            | "sub"
+            | "true"
+            | "union"
+            | "var0"
+            | "var1"
+            | "var2"
+            | "verify"
+            | "where"
+            | "ws1s"
+    )
+}
+
+fn is_for_trees(word: &str) -> bool {
+    matches!(
+        word,
+        "ws2s"
+            | "m2l-tree"
+            | "const_tree"
+            | "guide"
+            | "in_state_space"
+            | "root"
+            | "sometype"
+            | "succ"
+            | "tree"
+            | "tree_root"
+            | "type"
+            | "universe"
+            | "variant"
+            | "."
+            | "^"
+            | "["
+    )
+}
+
+fn is_name_byte(byte: u8) -> bool {
+    byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'\'' | b'@' | b'$')
+}
+
+/// The first token at or after the byte `at`.
+pub(super) fn token_at(source: &Source, at: usize) -> Result<Token<'_>> {
+    let at = skip_blanks(source, at)?;
+    let rest = &source.text()[at..];
+    let (kind, length) = match rest.as_bytes() {
+        [] => (Kind::End, 0),
+        [b'm', b'2', b'l', b'-', b's', b't', b'r', ..] => (Kind::Fixed, 7),
+        [b'm', b'2', b'l', b'-', b't', b'r', b'e', b'e', ..] => (Kind::Fixed, 8),
+        [first, ..] if is_name_byte(*first) => {
+            let word = &rest[..rest.bytes().take_while(|&byte| is_name_byte(byte)).count()];
+            if word.bytes().all(|byte| byte.is_ascii_digit()) {
+                (Kind::Number, word.len())
+            } else {
+                (if is_keyword(word) { Kind::Fixed } else { Kind::Name }, word.len())
+            }
+        }
+        [b'"', tail @ ..] => match tail.iter().position(|&byte| byte == b'"' || byte == b'\n') {
+            Some(end) if tail[end] == b'"' => (Kind::Text, end + 2),
+            _ => return Err(source.error(at, "syntax error: this string is not closed on its line")),
+        },
+        [b'<', b'=', b'>', ..] | [b'.', b'.', b'.', ..] => (Kind::Fixed, 3),
+        [b'<' | b'>' | b'~', b'=', ..] | [b'=' | b'-', b'>', ..] => (Kind::Fixed, 2),
+        [first, ..] if b"()&|~=<>,;:{}+-*/%\\.^[".contains(first) => (Kind::Fixed, 1),
+        _ => {
+            let found = rest.chars().next().unwrap_or_default();
+            return Err(source.error(at, format!("syntax error: unexpected character `{}`", found.escape_debug())));
+        }
+    };
+    let text = &rest[..length];
+    if is_for_trees(text) {
+        let message =
+            format!("`{text}` belongs to MONA's tree modes, which are not supported: only ws1s and m2l-str are");
+        return Err(source.unsupported(at, message));
+    }
+    Ok(Token { kind, text, at })
+}
+
+fn skip_blanks(source: &Source, mut at: usize) -> Result<usize> {
+    loop {
+        let rest = &source.text()[at..];
+        at += match rest.as_bytes() {
+            [b' ' | b'\t' | b'\n' | b'\x0b' | b'\x0c', ..] => 1,
+            [b'#', ..] => rest.find('\n').unwrap_or(rest.len()),
+            [b'/', b'*', ..] => {
+                4 + rest[2..].find("*/").ok_or_else(|| source.error(at, "syntax error: this comment is not closed"))?
+            }
+            _ => return Ok(at),
+        };
+    }
+}

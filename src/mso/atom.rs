@@ -1,0 +1,155 @@
+//! Atomic formulas and their automata.
+//!
+//! The first letter of a word carries the Booleans, and each later letter is a position. A set's track
+//! has a 1 at each member. Inside the compiler, a position is the *first 0* on its track, or the end of
+//! the word if there is none. So every word spells an assignment, appending zeros changes nothing, and
+//! no automaton has to remember which variables it has seen. Results are turned into MONA's spelling,
+//! the first 1, at the very end.
+
+use super::dag::{Dag, Operator, Prop, Sort, Var};
+use crate::{Adaptor, Automaton, Kernel, Manager, Node, Result, Step, Track};
+
+/// A relation over positions `x` and `y`, or sets `X` and `Y`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Atom {
+    Boolean,
+    /// `x + k in Y`.
+    In(u32),
+    /// `n in X`.
+    Has(u32),
+    /// `x + k <= y`, for `k` above 0.
+    Gap(u32),
+    /// `x + k = y`.
+    Offset(u32),
+    /// `x = n`.
+    Is(u32),
+    /// `x <= n`.
+    AtMost(u32),
+    Subset,
+    SameSet,
+    /// The word shows the variable's value. Only a position can fail to.
+    Mention,
+    /// The track is 1 at every position of the word.
+    Everywhere,
+    /// `x` is the last position of the word.
+    Last,
+}
+
+impl Dag {
+    pub(crate) fn unary(&mut self, atom: Atom, var: Var) -> Prop {
+        let atom = if atom == Atom::AtMost(0) { Atom::Is(0) } else { atom };
+        self.intern(Operator::Atom { atom, swapped: false }, [].into(), &[var])
+    }
+
+    pub(super) fn binary(&mut self, atom: Atom, first: Var, second: Var) -> Prop {
+        let symmetric = matches!(atom, Atom::Offset(0) | Atom::SameSet);
+        if first == second {
+            return Prop::constant(symmetric || atom == Atom::Subset);
+        }
+        let operator = Operator::Atom { atom, swapped: first > second && !symmetric };
+        self.intern(operator, [].into(), &[first.min(second), first.max(second)])
+    }
+
+    pub(crate) fn mention(&mut self, var: Var) -> Prop {
+        self.unary(Atom::Mention, var)
+    }
+
+    pub(super) fn atom_of(&self, prop: Prop) -> Option<Atom> {
+        match self.shape(prop).operator {
+            Operator::Atom { atom, .. } => Some(atom),
+            _ => None,
+        }
+    }
+}
+
+/// A state of an atom is 0 while it waits, or else counts letters down to 1.
+const ACCEPT: u32 = u32::MAX;
+const REJECT: u32 = u32::MAX - 1;
+
+impl Atom {
+    /// The automaton, with the arguments on `tracks`, in the atom's order. `sort` is that of the first.
+    pub(super) fn automaton(self, manager: &Manager, tracks: [Track; 2], sort: Sort) -> Result<Automaton> {
+        manager.build(|kernel| match self {
+            Self::Mention if sort != Sort::Position => Ok(Node::ONE),
+            Self::Boolean => {
+                let test = kernel.test(tracks[0], Node::ZERO, Node::ONE)?;
+                kernel.state(false, test)
+            }
+            _ => {
+                let initial = match self {
+                    Self::Has(n) | Self::Is(n) | Self::AtMost(n) => n + 1,
+                    _ => 0,
+                };
+                let first = kernel.apply(Machine { atom: self, tracks }, (initial, AT_STATE))?;
+                kernel.state(first.is_accepting(), first)
+            }
+        })
+    }
+
+    fn next(self, state: u32, [first, second]: [bool; 2]) -> u32 {
+        let decide = |holds| if holds { ACCEPT } else { REJECT };
+        let (x_here, y_here) = (!first, !second);
+        let ahead = |k: u32| if state == 0 { k } else { state - 1 };
+        match self {
+            Self::Gap(_) if y_here => REJECT,
+            Self::Offset(_) if state == 0 && !x_here && y_here => REJECT,
+            Self::In(_) | Self::Gap(_) | Self::Offset(_) | Self::Mention | Self::Last if state == 0 && !x_here => 0,
+            Self::In(k) | Self::Has(k) if ahead(k) == 0 => decide(second),
+            Self::In(k) | Self::Has(k) => ahead(k),
+            Self::Gap(k) if ahead(k - 1) == 0 => ACCEPT,
+            Self::Gap(k) => ahead(k - 1),
+            Self::Offset(k) | Self::Is(k) if y_here || ahead(k) == 0 => decide(y_here && ahead(k) == 0),
+            Self::AtMost(k) if x_here || ahead(k) == 0 => decide(x_here),
+            Self::Offset(k) | Self::Is(k) | Self::AtMost(k) => ahead(k),
+            Self::Subset if first && !second => REJECT,
+            Self::SameSet if first != second => REJECT,
+            Self::Everywhere if !first => REJECT,
+            Self::Subset | Self::SameSet | Self::Everywhere => 0,
+            Self::Last if state == 0 => 1,
+            Self::Last => REJECT,
+            Self::Mention | Self::Boolean => ACCEPT,
+        }
+    }
+
+    fn accepts(self, state: u32) -> bool {
+        match self {
+            Self::Offset(0) | Self::AtMost(_) | Self::Subset | Self::SameSet | Self::Everywhere => true,
+            Self::Offset(_) | Self::Is(_) | Self::Last => state == 1,
+            Self::In(_) | Self::Has(_) | Self::Gap(_) | Self::Mention | Self::Boolean => false,
+        }
+    }
+}
+
+/// A unary atom has the same track twice.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Machine {
+    atom: Atom,
+    tracks: [Track; 2],
+}
+
+/// Phases of a key. After these come the two in which the earlier track was read as 0 and as 1.
+const AT_STATE: u32 = 0;
+const AT_LETTER: u32 = 1;
+
+impl Adaptor for Machine {
+    type Key = (u32, u32);
+
+    fn step(&mut self, _: &mut Kernel, (state, phase): (u32, u32)) -> Result<Step<(u32, u32)>> {
+        let [first, second] = self.tracks;
+        let after = |earlier: bool, later: bool| {
+            (self.atom.next(state, if first < second { [earlier, later] } else { [later, earlier] }), AT_STATE)
+        };
+        Ok(match phase {
+            AT_STATE => Step::State { accepting: self.atom.accepts(state), next: (state, AT_LETTER) },
+            AT_LETTER if first == second => {
+                Step::Test { track: first, low: after(false, false), high: after(true, true) }
+            }
+            AT_LETTER => Step::Test { track: first.min(second), low: (state, 2), high: (state, 3) },
+            _ => Step::Test { track: first.max(second), low: after(phase == 3, false), high: after(phase == 3, true) },
+        })
+    }
+
+    fn known(&mut self, _: &mut Kernel, (state, _): (u32, u32)) -> Result<Option<Node>> {
+        Ok((state >= REJECT).then_some(Node::from(state == ACCEPT)))
+    }
+}
