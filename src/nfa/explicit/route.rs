@@ -1,0 +1,102 @@
+//! A search over subsets that reduces its automaton once the search has cost as much as the reduction.
+//!
+//! Most automata need no reduction, and some are hopeless without one. Nothing cheap tells them apart, so the
+//! search and the reduction take turns, and the search starts again on each reduced automaton.
+
+use super::simulation::Simulation;
+use super::subsets::{Chunk, Subsets};
+use super::table::Table;
+use crate::Result;
+use crate::nfa::meter::Meter;
+use crate::nfa::rows::Rows;
+
+/// A search that can be paused.
+pub(super) trait Search {
+    type Outcome;
+
+    /// The same search from its start, on an equivalent table.
+    fn restart(&self, table: &Table, subsets: Subsets) -> Self;
+
+    /// `None` if the meter reaches `until` first.
+    fn run(&mut self, meter: &mut Meter, until: u64) -> Result<Option<Self::Outcome>>;
+
+    fn bytes(&self) -> usize;
+}
+
+enum Reduction {
+    Bisimulation(Table),
+    Simulation(Simulation),
+    Done,
+}
+
+pub(super) struct Route<S> {
+    search: S,
+    reduction: Reduction,
+}
+
+/// The work of one turn: enough for the subsets of an automaton that is nearly deterministic.
+pub(super) fn turn(table: &Table) -> u64 {
+    16 * table.size() as u64 + (1 << 14)
+}
+
+impl<S: Search> Route<S> {
+    pub(super) fn new(table: Table, start: impl FnOnce(&Table, Subsets) -> S) -> Self {
+        Self { search: start(&table, Subsets::new(&table, None)), reduction: Reduction::Bisimulation(table) }
+    }
+
+    /// Gives the search one turn.
+    pub(super) fn search(&mut self, meter: &mut Meter, turn: u64) -> Result<Option<S::Outcome>> {
+        self.search.run(meter, meter.work() + turn)
+    }
+
+    /// Gives the reduction one turn.
+    pub(super) fn reduce(&mut self, meter: &mut Meter, turn: u64) -> Result<()> {
+        self.reduction = match std::mem::replace(&mut self.reduction, Reduction::Done) {
+            Reduction::Bisimulation(table) => {
+                let shrinks = |before: usize, after: &Table| 4 * after.len() <= 3 * before;
+                let before = table.len();
+                let mut table = table.merge_bisimilar(meter)?;
+                // Backward merging only makes the subsets shorter, and can hide simulations.
+                if table.candidates.is_empty() {
+                    let merged = table.reverse().merge_bisimilar(meter)?;
+                    if shrinks(table.len(), &merged) {
+                        table = merged.reverse();
+                    }
+                }
+                let simulate = Simulation::fits(&table, meter);
+                if shrinks(before, &table) || !simulate && table.len() < before {
+                    self.restart(&table, None);
+                }
+                if simulate { Reduction::Simulation(Simulation::new(table, meter)?) } else { Reduction::Done }
+            }
+            Reduction::Simulation(mut simulation) => {
+                if simulation.run(meter, meter.work() + turn)? {
+                    let (table, below) = simulation.reduce(meter)?;
+                    self.restart(&table, Some(below).filter(|below| !below.items().is_empty()));
+                    Reduction::Done
+                } else {
+                    Reduction::Simulation(simulation)
+                }
+            }
+            Reduction::Done => Reduction::Done,
+        };
+        Ok(())
+    }
+
+    fn restart(&mut self, table: &Table, below: Option<Rows<Chunk>>) {
+        self.search = self.search.restart(table, Subsets::new(table, below));
+    }
+
+    pub(super) fn is_reduced(&self) -> bool {
+        matches!(self.reduction, Reduction::Done)
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        self.search.bytes()
+            + match &self.reduction {
+                Reduction::Bisimulation(table) => table.moves.bytes(),
+                Reduction::Simulation(simulation) => simulation.bytes(),
+                Reduction::Done => 0,
+            }
+    }
+}

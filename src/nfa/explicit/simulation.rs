@@ -1,0 +1,161 @@
+//! The largest forward simulation, on a bit matrix.
+
+use std::collections::VecDeque;
+
+use super::subsets::{Chunk, chunks};
+use super::table::Table;
+use crate::Result;
+use crate::nfa::automaton::Edges;
+use crate::nfa::meter::Meter;
+use crate::nfa::rows::{NONE, Rows, distances, flagged, ones};
+
+/// The matrix takes 128 MB at this size.
+const MOST_STATES: usize = 1 << 15;
+
+fn members(row: &[u64]) -> impl Iterator<Item = u32> {
+    row.iter().zip(0u32..).flat_map(|(&word, number)| ones(word).map(move |bit| number * 64 + bit))
+}
+
+#[inline]
+fn insert(row: &mut [u64], state: u32) {
+    row[state as usize / 64] |= 1 << (state % 64);
+}
+
+/// Intersects `row` with `mask`, and tells whether that changed it.
+fn restrict(row: &mut [u64], mask: &[u64]) -> bool {
+    let mut lost = 0;
+    for (word, mask) in row.iter_mut().zip(mask) {
+        lost |= *word & !mask;
+        *word &= mask;
+    }
+    lost != 0
+}
+
+/// A greatest fixpoint that can be computed in slices.
+pub(super) struct Simulation {
+    table: Table,
+    incoming: Rows<(u32, u32)>,
+    width: usize,
+    /// Row `p` has the states that may still simulate `p`.
+    above: Vec<u64>,
+    /// The states whose rows have shrunk since their predecessors were last restricted.
+    queue: VecDeque<u32>,
+    queued: Vec<bool>,
+}
+
+impl Simulation {
+    pub(super) fn fits(table: &Table, meter: &Meter) -> bool {
+        table.len() <= MOST_STATES && meter.has_room_for(table.len() * table.len() / 8)
+    }
+
+    /// Starts from acceptance and from the letters that each state can read.
+    pub(super) fn new(table: Table, meter: &mut Meter) -> Result<Self> {
+        let (count, width, incoming) = (table.len(), table.len().div_ceil(64), table.incoming());
+        let (mut all, mut mask) = (vec![0; width], vec![0; width]);
+        (0..count as u32).for_each(|state| insert(&mut all, state));
+        let mut above = all.repeat(count);
+        let readers = table.moves.pairs().map(|(source, (letter, _))| (letter, source));
+        let accepting = flagged(&table.accepting).map(|state| (table.letters as u32, state));
+        let groups = Rows::group(table.letters + 1, readers.chain(accepting)).into_sets();
+        for group in (0..groups.len() as u32).map(|group| &groups[group]) {
+            meter.spend(group.len() * width.div_ceil(8))?;
+            mask.fill(0);
+            group.iter().for_each(|&state| insert(&mut mask, state));
+            for &state in group {
+                restrict(&mut above[state as usize * width..][..width], &mask);
+            }
+        }
+        // Rows shrink from the accepting states backward, and a small row is cheap to propagate.
+        let to_end = distances(count, flagged(&table.accepting), |state| incoming[state].iter().map(|edge| edge.1));
+        let mut queue: Vec<u32> = (0..count as u32).collect();
+        queue.sort_by_key(|&state| to_end[state as usize]);
+        Ok(Self { table, incoming, width, above, queue: queue.into(), queued: vec![true; count] })
+    }
+
+    /// Whether the fixpoint was reached before the meter reached `until`.
+    pub(super) fn run(&mut self, meter: &mut Meter, until: u64) -> Result<bool> {
+        let width = self.width;
+        // Each letter into the state at hand has a row of `matching`. Row 0 takes the other letters.
+        let (mut row_of, mut matching) = (vec![0; self.table.letters], Vec::new());
+        while meter.work() < until {
+            let Some(state) = self.queue.pop_front() else { return Ok(true) };
+            self.queued[state as usize] = false;
+            matching.clear();
+            matching.resize(width, 0);
+            for &(letter, _) in &self.incoming[state] {
+                if row_of[letter as usize] == 0 {
+                    row_of[letter as usize] = matching.len();
+                    matching.resize(matching.len() + width, 0);
+                }
+            }
+            let mut work = (1 + self.incoming[state].len()) * width.div_ceil(4);
+            for simulator in members(self.row(state)) {
+                work += 1 + self.incoming[simulator].len() / 2;
+                for &(letter, source) in &self.incoming[simulator] {
+                    insert(&mut matching[row_of[letter as usize]..], source);
+                }
+            }
+            for &(letter, source) in &self.incoming[state] {
+                let row = &mut self.above[source as usize * width..][..width];
+                if restrict(row, &matching[row_of[letter as usize]..])
+                    && !std::mem::replace(&mut self.queued[source as usize], true)
+                {
+                    self.queue.push_back(source);
+                }
+            }
+            self.incoming[state].iter().for_each(|&(letter, _)| row_of[letter as usize] = 0);
+            meter.spend_holding(work, || self.bytes())?;
+        }
+        Ok(false)
+    }
+
+    fn row(&self, state: u32) -> &[u64] {
+        &self.above[state as usize * self.width..][..self.width]
+    }
+
+    fn simulates(&self, high: u32, low: u32) -> bool {
+        self.row(low)[high as usize / 64] >> (high % 64) & 1 == 1
+    }
+
+    /// Merges the states that simulate each other, and drops each move whose target is simulated by another
+    /// target of the same state and letter. Also returns the states that each new state strictly simulates.
+    pub(super) fn reduce(&self, meter: &mut Meter) -> Result<(Table, Rows<Chunk>)> {
+        let (mut numbers, mut leaders) = (vec![NONE; self.table.len()], Vec::new());
+        for state in 0..self.table.len() as u32 {
+            if numbers[state as usize] == NONE {
+                meter.spend(self.width)?;
+                for equal in members(self.row(state)).filter(|&other| self.simulates(state, other)) {
+                    numbers[equal as usize] = leaders.len() as u32;
+                }
+                leaders.push(state);
+            }
+        }
+        let width = leaders.len().div_ceil(64);
+        let mut lower = vec![0; leaders.len() * width];
+        for (low, &leader) in (0..).zip(&leaders) {
+            meter.spend(self.width)?;
+            for high in members(self.row(leader)).map(|high| numbers[high as usize]).filter(|&high| high != low) {
+                insert(&mut lower[high as usize * width..], low);
+            }
+        }
+        let lower = |high: u32| &lower[high as usize * width..][..width];
+        let mut table = self.table.quotient(&numbers);
+        let (mut moves, mut below) = (Edges::default(), Rows::default());
+        for state in 0..table.len() as u32 {
+            let groups = table.moves[state].chunk_by(|a, b| a.0 == b.0);
+            meter.spend(groups.clone().map(|group| group.len() * group.len()).sum())?;
+            moves.push_row(groups.flat_map(|group| {
+                let beaten =
+                    |low: u32| group.iter().any(|&(_, high)| lower(high)[low as usize / 64] >> (low % 64) & 1 == 1);
+                group.iter().copied().filter(move |&(_, target)| !beaten(target))
+            }));
+            below.push_row(chunks(members(lower(state))));
+        }
+        table.moves = moves;
+        Ok((table, below))
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        size_of_val(&self.above[..]) + 2 * self.incoming.bytes()
+    }
+}

@@ -1,0 +1,233 @@
+//! The reader of `.mata`: one `@NFA-explicit` or `@NFA-bits` section.
+
+use std::ops::Range;
+
+use super::draft::{ANY_SYMBOL, Draft, NO_SYMBOL};
+use super::formula::{Token, Tokens, evaluate};
+use crate::base::names::unknown_name;
+use crate::base::{HashMap, HashSet};
+use crate::nfa::algebra::{IntervalSet, Intervals};
+use crate::{Budget, Result, Source};
+
+const SECTIONS: [&str; 2] = ["@NFA-explicit", "@NFA-bits"];
+const KEYS: [&str; 5] = ["%Initial", "%Final", "%Epsilon", "%States-enum", "%Alphabet-enum"];
+/// In an NFA the place in the line tells states from symbols, so these keys change nothing.
+const NEUTRAL_KEYS: [&str; 6] =
+    ["%Alphabet-auto", "%Alphabet-marked", "%Alphabet-numbers", "%States-auto", "%States-marked", "%Name"];
+
+/// The spans of the lines that are neither blank nor comments, with continued lines joined.
+fn lines(text: &str) -> Vec<Range<usize>> {
+    let (mut lines, mut offset, mut continued) = (Vec::<Range<usize>>::new(), 0, false);
+    for line in text.split('\n') {
+        let (content, start) = (line.trim(), offset + line.len() - line.trim_start().len());
+        offset += line.len() + 1;
+        match lines.last_mut() {
+            Some(last) if continued => last.end = start + content.len(),
+            _ if content.is_empty() || content.starts_with('#') => continue,
+            _ => lines.push(start..start + content.len()),
+        }
+        continued = content.ends_with('\\');
+    }
+    lines
+}
+
+/// The words of a line, up to a `#` that follows at least `least` of them.
+fn words(source: &Source, line: Range<usize>, least: usize) -> Result<Vec<Token<'_>>> {
+    let is_comment = |word: &Token| word.bare().is_some_and(|text| text.starts_with('#'));
+    let tokens = Tokens::words(source, line).enumerate();
+    tokens.take_while(|(at, word)| *at < least || !word.as_ref().is_ok_and(is_comment)).map(|(_, word)| word).collect()
+}
+
+struct Reader<'a> {
+    draft: Draft<'a>,
+    epsilon_names: HashSet<String>,
+    formula_numbers: HashMap<&'a str, u32>,
+}
+
+pub(super) fn read<'a>(source: &'a Source, budget: &Budget) -> Result<Draft<'a>> {
+    let (text, mut lines) = (source.text(), lines(source.text()).into_iter());
+    let mut reader =
+        Reader { draft: Draft::new(source), epsilon_names: HashSet::default(), formula_numbers: HashMap::default() };
+    reader.section(lines.next().unwrap_or_default())?;
+    let (keys, transitions): (Vec<_>, Vec<_>) = lines.partition(|line| text[line.clone()].starts_with(['%', '@']));
+    let keys = keys.into_iter().map(|line| words(source, line, 1)).collect::<Result<Vec<_>>>()?;
+    let (state_sets, declarations): (Vec<_>, Vec<_>) =
+        keys.iter().filter_map(|words| words.split_first()).partition(|(key, _)| KEYS[..2].contains(&&*key.text));
+    for (key, values) in declarations {
+        reader.declaration(key, values)?;
+    }
+    let mut formulas = Vec::new();
+    for (key, values) in state_sets {
+        formulas.extend(reader.state_set(key.text == "%Initial", values)?);
+    }
+    for (count, line) in transitions.into_iter().enumerate() {
+        if count % 4096 == 0 {
+            budget.check(0)?;
+        }
+        reader.transition(line)?;
+    }
+    for (initial, span) in formulas {
+        reader.state_formula(initial, span, budget)?;
+    }
+    Ok(reader.draft)
+}
+
+impl<'a> Reader<'a> {
+    fn section(&mut self, line: Range<usize>) -> Result<()> {
+        let source = self.draft.source;
+        let words = words(source, line.clone(), 1)?;
+        let name = words.first().map_or("", |word| &word.text);
+        if ["@AFA", "@NFT", "@NTA", "@DFA", "@NFA-intervals"].iter().any(|known| name.starts_with(known))
+            || name == "@NFA"
+        {
+            let message = format!("`{name}` sections are not supported, only `@NFA-explicit` and `@NFA-bits`");
+            return Err(source.unsupported(line.start, message));
+        }
+        if !SECTIONS.contains(&name) {
+            return Err(source.error(line.start, unknown_name("section", name, SECTIONS)));
+        }
+        self.draft.formulas = (name == "@NFA-bits").then(Vec::new);
+        words.get(1).map_or(Ok(()), |extra| Err(source.error(extra.span.start, "expected the end of the line")))
+    }
+
+    fn declaration(&mut self, key: &Token, values: &[Token]) -> Result<()> {
+        let (source, at) = (self.draft.source, key.span.start);
+        match &*key.text {
+            "%States-enum" => values.iter().for_each(|value| _ = self.draft.states.declare(&value.text)),
+            "%Alphabet-enum" => values.iter().for_each(|value| _ = self.draft.letters.declare(&value.text)),
+            "%Epsilon" if values.iter().any(|value| value.is_operator() && value.text != "()") => {
+                return Err(source.unsupported(at, "`%Epsilon` with a formula is not supported: list names"));
+            }
+            "%Epsilon" => self.epsilon_names.extend(values.iter().map(|value| value.text.to_string())),
+            name if NEUTRAL_KEYS.contains(&name) => {}
+            name if name.starts_with('@') => {
+                return Err(source.unsupported(at, "a second section is not supported: put one automaton in a file"));
+            }
+            name if ["%Tracks", "%Alias", "%Attribute", "%Nodes", "%Levels"]
+                .iter()
+                .any(|known| name.starts_with(known))
+                || ["%Alphabet-utf", "%Alphabet-chars"].contains(&name) =>
+            {
+                return Err(source.unsupported(at, format!("`{name}` is not supported")));
+            }
+            name => return Err(source.error(at, unknown_name("key", name, KEYS.into_iter().chain(NEUTRAL_KEYS)))),
+        }
+        Ok(())
+    }
+
+    fn states_of(&mut self, initial: bool) -> &mut Vec<u32> {
+        if initial { &mut self.draft.initial } else { &mut self.draft.accepting }
+    }
+
+    /// Reads a list of states. A formula is handed back, since its value depends on all states of the file.
+    fn state_set(&mut self, initial: bool, values: &[Token]) -> Result<Option<(bool, Range<usize>)>> {
+        let (Some(first), Some(last)) = (values.first(), values.last()) else { return Ok(None) };
+        let span = first.span.start..last.span.end;
+        let tokens = Tokens::of_formula(self.draft.source, span.clone()).collect::<Result<Vec<_>>>()?;
+        let has = |operator| tokens.iter().any(|token| token.bare() == Some(operator));
+        if has("&") && !has("!") {
+            return Err(self
+                .draft
+                .source
+                .unsupported(span.start, "a conjunction of states needs an alternating automaton"));
+        }
+        let is_name = |token: &&Token| !token.is_operator() && token.constant().is_none();
+        let names = tokens.iter().filter(is_name).map(|name| self.draft.state(&name.text, name.span.start));
+        let states = names.collect::<Result<Vec<u32>>>()?;
+        if states.len() < tokens.len() {
+            return Ok(Some((initial, span)));
+        }
+        self.states_of(initial).extend(states);
+        Ok(None)
+    }
+
+    /// A state is in the set if the formula holds when that state alone is true.
+    fn state_formula(&mut self, initial: bool, span: Range<usize>, budget: &Budget) -> Result<()> {
+        let all = IntervalSet::new(Some(0..self.draft.states.names.len() as u32));
+        let states = evaluate(&Intervals { all, budget: budget.clone() }, self.draft.source, span, |name| {
+            self.draft.state(&name.text, name.span.start).map(|state| IntervalSet::new(Some(state..state + 1)))
+        })?;
+        self.states_of(initial).extend(states.intervals().flatten());
+        Ok(())
+    }
+
+    /// The first word, what lies between, and the last word.
+    fn cut(&self, line: Range<usize>) -> Result<(Token<'a>, Range<usize>, Token<'a>)> {
+        let (source, text) = (self.draft.source, &self.draft.source.text()[line.clone()]);
+        let word =
+            |start: usize, text: &'a str| Token { text: text.into(), quoted: false, span: start..start + text.len() };
+        // Guards are long and mostly repeated, so a plain line is not cut into words.
+        if !text.contains('"')
+            && !text.contains('#')
+            && !text.contains('\n')
+            && let Some((first, rest)) = text.split_once(char::is_whitespace)
+            && let Some((label, last)) = rest.trim_start().rsplit_once(char::is_whitespace)
+        {
+            let start = line.end - rest.trim_start().len();
+            return Ok((
+                word(line.start, first),
+                start..start + label.trim_end().len(),
+                word(line.end - last.len(), last),
+            ));
+        }
+        let mut words = words(source, line.clone(), 3)?.into_iter();
+        match (words.next(), words.next_back(), words.as_slice()) {
+            (Some(first), Some(last), label @ [start, ..]) => {
+                Ok((first, start.span.start..label[label.len() - 1].span.end, last))
+            }
+            _ => Err(source.error(line.start, "expected a transition: source, label and target")),
+        }
+    }
+
+    fn transition(&mut self, line: Range<usize>) -> Result<()> {
+        let (file, (first, span, last)) = (self.draft.source, self.cut(line)?);
+        if let Some(word) = [&first, &last].into_iter().find(|word| {
+            word.bare().is_some_and(|name| name.contains(super::formula::OPERATORS) || name.starts_with('\\'))
+        }) {
+            let message = format!("expected a state, found `{}`; a name with such characters needs quotes", word.text);
+            return Err(file.error(word.span.start, message));
+        }
+        let (source, target) =
+            (self.draft.state(&first.text, first.span.start)?, self.draft.state(&last.text, last.span.start)?);
+        match self.label(span)? {
+            Some(label) => self.draft.moves.push((source, label, target)),
+            None => self.draft.epsilons.push((source, target)),
+        }
+        Ok(())
+    }
+
+    /// `None` for epsilon.
+    fn label(&mut self, span: Range<usize>) -> Result<Option<u32>> {
+        let (source, text) = (self.draft.source, &self.draft.source.text()[span.clone()]);
+        if let Some(&known) = self.formula_numbers.get(text) {
+            return Ok(Some(known));
+        }
+        let mut words = Tokens::words(source, span.clone());
+        let word = words.next().unwrap_or_else(|| Err(source.error(span.start, "expected a label")))?;
+        let second = words.next().transpose()?;
+        if second.is_none() && (word.bare() == Some("()") || self.epsilon_names.contains(&*word.text)) {
+            return Ok(None);
+        }
+        if let Some(formulas) = &mut self.draft.formulas {
+            let is_epsilon = |token: &Token| self.epsilon_names.contains(&*token.text);
+            if !self.epsilon_names.is_empty()
+                && let Some(token) = Tokens::of_formula(source, span.clone()).flatten().find(is_epsilon)
+            {
+                return Err(source.unsupported(token.span.start, "epsilon inside a formula is not supported"));
+            }
+            self.formula_numbers.insert(text, formulas.len() as u32);
+            formulas.push(span);
+            return Ok(Some(formulas.len() as u32 - 1));
+        }
+        if let Some(second) = second {
+            return Err(
+                source.error(second.span.start, "a transition of `@NFA-explicit` has one symbol between its states")
+            );
+        }
+        Ok(Some(match word.bare() {
+            Some("\\true") => ANY_SYMBOL,
+            Some("\\false") => NO_SYMBOL,
+            _ => self.draft.letters.number("symbol", &word.text, source, span.start)?,
+        }))
+    }
+}
