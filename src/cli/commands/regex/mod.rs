@@ -1,10 +1,219 @@
 //! `shaut regex`.
 
-use shared_automata::{Error, ErrorKind, Result};
+mod redundant;
 
-#[derive(clap::Args)]
-pub struct Arguments {}
+use std::path::PathBuf;
+use std::time::Instant;
 
-pub fn run(_: Arguments) -> Result<()> {
-    Err(Error::new(ErrorKind::Unsupported, "`shaut regex` is not built yet"))
+use clap::{Args, Subcommand};
+use serde_json::{Value, json};
+use shared_automata::regex::{Options, Pattern, Regex};
+use shared_automata::{Error, ErrorKind, Manager, Result};
+
+use crate::output;
+use crate::session::Common;
+
+#[derive(Args)]
+#[command(
+    after_help = "Patterns have the syntax of Rust's regex crate.\n\nExample:\n  shaut regex equiv '(ab)*a' 'a(ba)*'"
+)]
+pub struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Check that A and B match the same strings
+    #[command(after_help = "Example:\n  shaut regex equiv '(ab)*a' 'a(ba)*'")]
+    Equiv(Two),
+    /// Check that B matches every string that A matches
+    #[command(after_help = "Example:\n  shaut regex includes '\\d+' '[0-9]+'")]
+    Includes(Two),
+    /// Check whether some string matches both A and B
+    #[command(after_help = "Example:\n  shaut regex overlap '/users/[^/]+' '/[a-z]+/new'")]
+    Overlap(Two),
+    /// Count the strings that a pattern matches
+    #[command(after_help = "Example:\n  shaut regex count '[a-z]+[0-9]*' --length 8")]
+    Count(Count),
+    /// List the strings that a pattern matches, shortest first, or draw some at random
+    #[command(after_help = "Example:\n  shaut regex words '[a-f0-9]+' --length 8 --sample --limit 3")]
+    Words(Words),
+    /// Find the patterns of a file that repeat another one, or that another one subsumes
+    #[command(after_help = "Example:\n  shaut regex redundant --search blocklist.txt")]
+    Redundant(redundant::Arguments),
+}
+
+#[derive(Args)]
+struct Settings {
+    /// Take the strings that contain a match, not those that match whole
+    #[arg(long)]
+    search: bool,
+    /// Start each pattern under the flag (?i)
+    #[arg(long)]
+    ignore_case: bool,
+    /// Give up on a pattern whose DFA needs more states
+    #[arg(long, value_name = "N", default_value_t = Options::DEFAULT_STATE_LIMIT)]
+    max_states: usize,
+    #[command(flatten)]
+    common: Common,
+}
+
+#[derive(Args)]
+struct Two {
+    /// A pattern
+    #[arg(allow_hyphen_values = true)]
+    a: String,
+    /// Another pattern
+    #[arg(allow_hyphen_values = true)]
+    b: String,
+    /// Draw the minimal DFA of all witnesses for Graphviz
+    #[arg(long, value_name = "FILE")]
+    dot: Option<PathBuf>,
+    #[command(flatten)]
+    settings: Settings,
+}
+
+#[derive(Args)]
+struct Count {
+    /// The pattern
+    #[arg(allow_hyphen_values = true)]
+    pattern: String,
+    /// Only the strings of this many characters
+    #[arg(long, value_name = "N")]
+    length: Option<usize>,
+    /// Draw the pattern's minimal DFA for Graphviz
+    #[arg(long, value_name = "FILE")]
+    dot: Option<PathBuf>,
+    #[command(flatten)]
+    settings: Settings,
+}
+
+#[derive(Args)]
+struct Words {
+    #[command(flatten)]
+    set: Count,
+    /// How many strings to print at most
+    #[arg(long, value_name = "N", default_value_t = 10)]
+    limit: usize,
+    /// Draw uniformly and independently among the strings of --length
+    #[arg(long, requires = "length")]
+    sample: bool,
+    /// The seed for --sample
+    #[arg(long, value_name = "N", default_value_t = 0, requires = "sample")]
+    seed: u64,
+}
+
+impl Settings {
+    fn options(&self) -> Options {
+        Options::default().with_search(self.search).with_ignore_case(self.ignore_case).with_state_limit(self.max_states)
+    }
+
+    fn parse(&self, pattern: &str) -> Result<Pattern> {
+        Pattern::parse(pattern, self.options()).inspect(warn)
+    }
+}
+
+fn warn(pattern: &Pattern) {
+    pattern.warnings().iter().for_each(|warning| output::warn(&warning.to_string()));
+}
+
+/// What a command has found.
+struct Report {
+    lines: Vec<String>,
+    json: Value,
+    /// Where to draw, and what.
+    drawing: Option<(PathBuf, Regex)>,
+}
+
+pub fn run(Arguments { command }: Arguments) -> Result<()> {
+    let settings = match &command {
+        Command::Equiv(two) | Command::Includes(two) | Command::Overlap(two) => &two.settings,
+        Command::Count(set) | Command::Words(Words { set, .. }) => &set.settings,
+        Command::Redundant(arguments) => &arguments.settings,
+    };
+    let (manager, started) = (Manager::with_budget(settings.common.start()), Instant::now());
+    let report = match &command {
+        Command::Equiv(two) => {
+            two.compare(&manager, ["equivalent", "different"], Regex::distinguishing_word, Regex::xor)
+        }
+        Command::Includes(two) => {
+            two.compare(&manager, ["included", "not included"], Regex::word_outside, Regex::minus)
+        }
+        Command::Overlap(two) => two.compare(&manager, ["disjoint", "overlap"], Regex::common_word, Regex::and),
+        Command::Count(set) => set.count(&manager),
+        Command::Words(words) => words.list(&manager),
+        Command::Redundant(arguments) => arguments.report(&manager),
+    }?;
+    if settings.common.json {
+        output::print_json(&report.json)?;
+    } else {
+        output::print(&report.lines.iter().map(|line| output::printable(line) + "\n").collect::<String>())?;
+    }
+    if let Some((path, regex)) = report.drawing {
+        output::write_file(&path, regex.to_dot()?.as_bytes())?;
+    }
+    if settings.common.stats {
+        output::note(&format!("{}, {:.3} s", manager.stats(), started.elapsed().as_secs_f64()));
+    }
+    Ok(())
+}
+
+impl Two {
+    /// `answers` are those without and with a witness.
+    fn compare(
+        &self,
+        manager: &Manager,
+        answers: [&str; 2],
+        witness: fn(&Regex, &Regex) -> Result<Option<String>>,
+        all_witnesses: fn(&Regex, &Regex) -> Result<Regex>,
+    ) -> Result<Report> {
+        let (a, b) = (self.settings.parse(&self.a)?, self.settings.parse(&self.b)?);
+        let (a, b) = (a.compile(manager)?, b.compile(manager)?);
+        let witness = witness(&a, &b)?;
+        let answer = answers[usize::from(witness.is_some())];
+        let (mut lines, mut json) = (vec![answer.to_owned()], json!({ "answer": answer }));
+        if let Some(word) = witness {
+            let owner = match (a.accepts(&word)?, b.accepts(&word)?) {
+                (true, true) => "both",
+                (true, false) => "A",
+                (false, true) => "B",
+                (false, false) => return Err(Error::new(ErrorKind::Internal, "the witness does not replay")),
+            };
+            lines.extend([format!("witness: {word:?}"), format!("matched by: {owner}")]);
+            (json["witness"], json["matched_by"]) = (json!(word), json!(owner));
+        }
+        let drawing = self.dot.clone().map(|path| all_witnesses(&a, &b).map(|regex| (path, regex))).transpose()?;
+        Ok(Report { lines, json, drawing })
+    }
+}
+
+impl Count {
+    fn count(&self, manager: &Manager) -> Result<Report> {
+        let regex = self.settings.parse(&self.pattern)?.compile(manager)?;
+        let count = match self.length {
+            Some(length) => Some(regex.count_of_length(length)?),
+            None => regex.count()?,
+        };
+        let count = count.map_or("infinite".to_owned(), |count| count.to_string());
+        let line = format!("words: {count}");
+        Ok(Report {
+            json: json!({ "answer": line, "words": count }),
+            lines: vec![line],
+            drawing: self.dot.clone().zip(Some(regex)),
+        })
+    }
+}
+
+impl Words {
+    fn list(&self, manager: &Manager) -> Result<Report> {
+        let regex = self.set.settings.parse(&self.set.pattern)?.compile(manager)?;
+        let words: Vec<String> = match self.set.length {
+            Some(length) if self.sample => regex.samples(length, self.seed)?.take(self.limit).collect(),
+            Some(length) => regex.of_length(length)?.words().take(self.limit).collect::<Result<_>>()?,
+            None => regex.words().take(self.limit).collect::<Result<_>>()?,
+        };
+        let lines = words.iter().map(|word| format!("{word:?}")).collect();
+        Ok(Report { lines, json: json!({ "words": words }), drawing: self.set.dot.clone().zip(Some(regex)) })
+    }
 }
