@@ -49,7 +49,7 @@ impl<S: Search> Route<S> {
         self.search.run(meter, meter.work() + turn)
     }
 
-    /// Gives the reduction one turn.
+    /// Gives the reduction its turn, which is longer: unlike the search, it is sure to end soon.
     pub(super) fn reduce(&mut self, meter: &mut Meter, turn: u64) -> Result<()> {
         self.reduction = match std::mem::replace(&mut self.reduction, Reduction::Done) {
             Reduction::Bisimulation(table) => {
@@ -70,7 +70,7 @@ impl<S: Search> Route<S> {
                 if simulate { Reduction::Simulation(Simulation::new(table, meter)?) } else { Reduction::Done }
             }
             Reduction::Simulation(mut simulation) => {
-                if simulation.run(meter, meter.work() + turn)? {
+                if simulation.run(meter, meter.work() + 2 * turn)? {
                     let (table, below) = simulation.reduce(meter)?;
                     self.restart(&table, Some(below).filter(|below| !below.items().is_empty()));
                     Reduction::Done

@@ -31,10 +31,51 @@ fn restrict(row: &mut [u64], mask: &[u64]) -> bool {
     lost != 0
 }
 
+/// The moves by letter and target, so that a preimage meets only those that matter.
+struct Preimages {
+    /// For each letter, the states that it enters, 64 at a time: a word number, the word's bits, and the row of
+    /// `sources` for its lowest bit.
+    entered: Rows<(u32, u64, u32)>,
+    sources: Rows<u32>,
+}
+
+impl Preimages {
+    fn new(incoming: &Rows<(u32, u32)>, letters: usize) -> Self {
+        let moves = Rows::group(letters, incoming.pairs().map(|(target, (letter, source))| (letter, (target, source))));
+        let (mut entered, mut sources) = (Rows::default(), Rows::default());
+        for letter in 0..letters as u32 {
+            entered.push_row(moves[letter].chunk_by(|a, b| a.0 / 64 == b.0 / 64).map(|near| {
+                let (first_row, mut bits) = (sources.len() as u32, 0);
+                for same in near.chunk_by(|a, b| a.0 == b.0) {
+                    bits |= 1 << (same[0].0 % 64);
+                    sources.push_row(same.iter().map(|&(_, source)| source));
+                }
+                (near[0].0 / 64, bits, first_row)
+            }));
+        }
+        Self { entered, sources }
+    }
+
+    /// Makes `preimage` the states from which `letter` leads into `targets`. Returns the work done.
+    fn of(&self, letter: u32, targets: &[u64], preimage: &mut [u64]) -> usize {
+        preimage.fill(0);
+        let mut work = self.entered[letter].len() / 2;
+        for &(word, bits, first_row) in &self.entered[letter] {
+            for bit in ones(bits & targets[word as usize]) {
+                let sources = &self.sources[first_row + (bits & ((1 << bit) - 1)).count_ones()];
+                work += 1 + sources.len() / 2;
+                sources.iter().for_each(|&source| insert(preimage, source));
+            }
+        }
+        work
+    }
+}
+
 /// A greatest fixpoint that can be computed in slices.
 pub(super) struct Simulation {
     table: Table,
     incoming: Rows<(u32, u32)>,
+    preimages: Preimages,
     width: usize,
     /// Row `p` has the states that may still simulate `p`.
     above: Vec<u64>,
@@ -50,7 +91,7 @@ impl Simulation {
 
     /// Starts from acceptance and from the letters that each state can read.
     pub(super) fn new(table: Table, meter: &mut Meter) -> Result<Self> {
-        let (count, width, incoming) = (table.len(), table.len().div_ceil(64), table.incoming());
+        let (count, width, incoming) = (table.len(), table.len().div_ceil(64), table.incoming().into_sets());
         let (mut all, mut mask) = (vec![0; width], vec![0; width]);
         (0..count as u32).for_each(|state| insert(&mut all, state));
         let mut above = all.repeat(count);
@@ -69,41 +110,28 @@ impl Simulation {
         let to_end = distances(count, flagged(&table.accepting), |state| incoming[state].iter().map(|edge| edge.1));
         let mut queue: Vec<u32> = (0..count as u32).collect();
         queue.sort_by_key(|&state| to_end[state as usize]);
-        Ok(Self { table, incoming, width, above, queue: queue.into(), queued: vec![true; count] })
+        let preimages = Preimages::new(&incoming, table.letters);
+        Ok(Self { table, incoming, preimages, width, above, queue: queue.into(), queued: vec![true; count] })
     }
 
     /// Whether the fixpoint was reached before the meter reached `until`.
     pub(super) fn run(&mut self, meter: &mut Meter, until: u64) -> Result<bool> {
-        let width = self.width;
-        // Each letter into the state at hand has a row of `matching`. Row 0 takes the other letters.
-        let (mut row_of, mut matching) = (vec![0; self.table.letters], Vec::new());
+        let (width, mut matching) = (self.width, vec![0; self.width]);
         while meter.work() < until {
             let Some(state) = self.queue.pop_front() else { return Ok(true) };
             self.queued[state as usize] = false;
-            matching.clear();
-            matching.resize(width, 0);
-            for &(letter, _) in &self.incoming[state] {
-                if row_of[letter as usize] == 0 {
-                    row_of[letter as usize] = matching.len();
-                    matching.resize(matching.len() + width, 0);
+            let mut work = 1;
+            for edges in self.incoming[state].chunk_by(|a, b| a.0 == b.0) {
+                work += self.preimages.of(edges[0].0, self.row(state), &mut matching);
+                work += (1 + edges.len()) * width.div_ceil(8);
+                for &(_, source) in edges {
+                    if restrict(&mut self.above[source as usize * width..][..width], &matching)
+                        && !std::mem::replace(&mut self.queued[source as usize], true)
+                    {
+                        self.queue.push_back(source);
+                    }
                 }
             }
-            let mut work = (1 + self.incoming[state].len()) * width.div_ceil(4);
-            for simulator in members(self.row(state)) {
-                work += 1 + self.incoming[simulator].len() / 2;
-                for &(letter, source) in &self.incoming[simulator] {
-                    insert(&mut matching[row_of[letter as usize]..], source);
-                }
-            }
-            for &(letter, source) in &self.incoming[state] {
-                let row = &mut self.above[source as usize * width..][..width];
-                if restrict(row, &matching[row_of[letter as usize]..])
-                    && !std::mem::replace(&mut self.queued[source as usize], true)
-                {
-                    self.queue.push_back(source);
-                }
-            }
-            self.incoming[state].iter().for_each(|&(letter, _)| row_of[letter as usize] = 0);
             meter.spend_holding(work, || self.bytes())?;
         }
         Ok(false)
@@ -156,6 +184,6 @@ impl Simulation {
     }
 
     pub(super) fn bytes(&self) -> usize {
-        size_of_val(&self.above[..]) + 2 * self.incoming.bytes()
+        size_of_val(&self.above[..]) + 3 * self.incoming.bytes()
     }
 }
