@@ -1,0 +1,8 @@
+//! Symbolic NFAs against naive algorithms on explicit letters.
+
+mod bisimulation;
+#[cfg(feature = "cli")]
+mod command;
+mod files;
+mod languages;
+mod model;

@@ -1,0 +1,62 @@
+use std::fs;
+use std::process::Command;
+
+use serde_json::{Value, json};
+
+/// The exit code, standard output and standard error.
+fn run(words: &[&str]) -> (i32, String, String) {
+    let done = Command::new(env!("CARGO_BIN_EXE_shaut")).arg("regex").args(words).output().unwrap();
+    (done.status.code().unwrap(), String::from_utf8(done.stdout).unwrap(), String::from_utf8(done.stderr).unwrap())
+}
+
+#[test]
+fn answers_come_first() {
+    for (words, expected) in [
+        (&["equiv", "(ab)*a", "a(ba)*"][..], "equivalent\n"),
+        (&["equiv", "a+", "a*"], "different\nwitness: \"\"\nmatched by: B\n"),
+        (&["equiv", "--search", "a+", "a"], "equivalent\n"),
+        (&["equiv", "a", "A", "--ignore-case"], "equivalent\n"),
+        (&["includes", "-?[0-9]", "-?[0-9]+"], "included\n"),
+        (&["includes", "(?s).", "."], "not included\nwitness: \"\\n\"\nmatched by: A\n"),
+        (&["overlap", "a.", ".b"], "overlap\nwitness: \"ab\"\nmatched by: both\n"),
+        (&["overlap", "a", "b"], "disjoint\n"),
+        (&["count", "[ab]*"], "words: infinite\n"),
+        (&["count", "[ab]*", "--length", "70"], "words: 1180591620717411303424\n"),
+        (&["words", "a*b", "--limit", "2"], "\"b\"\n\"ab\"\n"),
+        (&["words", "a*b", "--length", "3", "--sample", "--limit", "2"], "\"aab\"\n\"aab\"\n"),
+    ] {
+        assert_eq!(run(words), (0, expected.into(), String::new()));
+    }
+    let found: Value = serde_json::from_str(&run(&["overlap", "\"", ".", "--json"]).1).unwrap();
+    assert_eq!(found, json!({ "answer": "overlap", "witness": "\"", "matched_by": "both" }));
+    assert!(run(&["count", "[a-c]", "--dot", "-"]).1.contains("a-c"));
+}
+
+#[test]
+fn faults_and_limits_have_their_exit_codes() {
+    for (words, code, out, cause) in [
+        (&["equiv", "a", "b(?=c)"][..], 2, "", "look-ahead"),
+        (&["equiv", "(0|1)*1(0|1){40}", "a"], 3, "unknown\n", "state limit"),
+        (&["equiv", r"\<a", "a"], 0, "equivalent\n", "word boundaries"),
+    ] {
+        let found = run(words);
+        assert!(found.0 == code && found.1 == out && found.2.contains(cause), "{words:?}: {found:?}");
+    }
+}
+
+#[test]
+fn a_list_loses_its_redundant_patterns() {
+    let folder = tempfile::tempdir().unwrap();
+    let [list, kept] = ["list", "kept"].map(|name| folder.path().join(name).display().to_string());
+    fs::write(&list, "ab\r\n[a-z]+\r\n\r\n[a-z][a-z]*\r\na++\r\n$a\r\n[01]*1[01]{9}\r\n").unwrap();
+    let (code, _, err) = run(&["redundant", &list]);
+    assert!(code == 2 && err.contains("list:5:3"), "{err}");
+    let (code, out, _) = run(&["redundant", &list, "--keep-going", "--max-states", "100", "--output", &kept]);
+    let lines: Vec<&str> = out.lines().collect();
+    assert_eq!(
+        lines[..4],
+        ["redundant: 3", "line 1: subsumed by line 2", "line 4: duplicate of line 2", "line 6: matches nothing"]
+    );
+    assert_eq!((code, lines[6]), (0, "4 compiled, 1 refused, 1 stopped by a limit"));
+    assert_eq!(fs::read_to_string(kept).unwrap(), "[a-z]+\na++\n[01]*1[01]{9}\n");
+}

@@ -1,0 +1,7 @@
+//! Regex handles against the `regex` crate.
+
+#[cfg(feature = "cli")]
+mod command;
+mod dialects;
+mod meaning;
+mod sets;
