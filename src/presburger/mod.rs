@@ -1,1 +1,34 @@
-//! Presburger arithmetic.
+//! Presburger arithmetic: linear constraints on naturals or integers, with all connectives and quantifiers.
+//!
+//! A [`Formula`] is syntax, built from [`Term`]s or read from text. A [`Space`] of variables turns it into
+//! a [`Set`], whose `==` is equality of sets, or into a [`Relation`].
+//!
+//! ```
+//! use shared_automata::presburger::{Extremum, Space};
+//! use shared_automata::Manager;
+//!
+//! let space = Space::naturals(&Manager::new(), ["n"])?;
+//! let payable = space.parse("exists a, b: n = 3a + 5b")?;
+//! assert_eq!(payable, space.parse("n = 0 | n = 3 | 5 <= n <= 6 | n >= 8")?);
+//!
+//! let gaps = payable.complement();
+//! assert_eq!(gaps.count()?, Some(4u32.into()));
+//! assert_eq!(gaps.greatest(space.variable("n")?)?, Extremum::Value(7.into()));
+//! # Ok::<(), shared_automata::Error>(())
+//! ```
+
+mod automata;
+mod extremum;
+mod normal;
+mod relation;
+mod set;
+mod simplify;
+mod space;
+mod syntax;
+
+pub use automata::Domain;
+pub use extremum::Extremum;
+pub use relation::Relation;
+pub use set::{Models, Set};
+pub use space::Space;
+pub use syntax::{Formula, Symbol, Term, Variable};

@@ -1,0 +1,105 @@
+//! Text that the parser reads back. A shared subexpression is written out each time that it occurs.
+
+use std::fmt::{self, Display, Formatter, Write};
+
+use num_bigint::BigInt;
+
+use super::{Comparison, Expr, Formula, Op, Symbol, Term, lexer};
+
+impl Display for Symbol {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Numbered(variable) => write!(f, "${}", variable.index()),
+            Self::Named(name) if lexer::is_plain_name(name) => f.write_str(name),
+            Self::Named(name) => write!(f, "\"{}\"", name.replace('\\', "\\\\").replace('"', "\\\"")),
+        }
+    }
+}
+
+impl Display for Term {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+impl Display for Formula {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+enum Piece<'a> {
+    Text(&'static str),
+    Number(&'a BigInt),
+    /// An operand, in brackets unless it binds tighter than this.
+    Operand(&'a Expr, u8),
+}
+
+fn tightness(op: &Op) -> u8 {
+    match op {
+        Op::Exists(_) | Op::Forall(_) => 1,
+        Op::Iff => 2,
+        Op::Or => 3,
+        Op::And => 4,
+        Op::Compare(_) => 5,
+        Op::Not => 6,
+        Op::Sum => 7,
+        Op::Scale(_) | Op::Div(_) | Op::Mod(_) => 8,
+        Op::Constant(_) | Op::Variable(_) | Op::Truth(_) | Op::Ite => 9,
+    }
+}
+
+impl Display for Expr {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let mut stack = vec![Piece::Operand(self, 0)];
+        while let Some(piece) = stack.pop() {
+            match piece {
+                Piece::Text(text) => f.write_str(text)?,
+                Piece::Number(number) => write!(f, "{number}")?,
+                Piece::Operand(expr, context) if tightness(expr.op()) <= context => {
+                    f.write_char('(')?;
+                    stack.extend([Piece::Text(")"), Piece::Operand(expr, 0)]);
+                }
+                Piece::Operand(expr, _) => open(expr, f, &mut stack)?,
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Writes what comes before the first operand, and pushes the rest.
+fn open<'a>(expr: &'a Expr, f: &mut Formatter<'_>, stack: &mut Vec<Piece<'a>>) -> fmt::Result {
+    let (mut separator, mut context) = ("", tightness(expr.op()));
+    match expr.op() {
+        Op::Constant(value) => write!(f, "{value}")?,
+        Op::Variable(symbol) => write!(f, "{symbol}")?,
+        Op::Truth(truth) => write!(f, "{truth}")?,
+        Op::Scale(factor) => write!(f, "{factor}*")?,
+        Op::Div(divisor) => stack.extend([Piece::Number(divisor), Piece::Text(" div ")]),
+        Op::Mod(divisor) => stack.extend([Piece::Number(divisor), Piece::Text(" mod ")]),
+        Op::Ite => {
+            f.write_str("ite(")?;
+            stack.push(Piece::Text(")"));
+            (separator, context) = (", ", 0);
+        }
+        Op::Not => f.write_char('!')?,
+        Op::Sum => separator = " + ",
+        Op::Compare(Comparison::Less) => separator = " < ",
+        Op::Compare(Comparison::AtMost) => separator = " <= ",
+        Op::Compare(Comparison::Equal) => separator = " = ",
+        Op::And => separator = " & ",
+        Op::Or => separator = " | ",
+        Op::Iff => separator = " <=> ",
+        Op::Exists(symbols) | Op::Forall(symbols) if !symbols.is_empty() => {
+            let word = if matches!(expr.op(), Op::Exists(_)) { "exists" } else { "forall" };
+            write!(f, "{word} {}: ", symbols.iter().map(Symbol::to_string).collect::<Vec<_>>().join(", "))?;
+            context = 0;
+        }
+        Op::Exists(_) | Op::Forall(_) => {}
+    }
+    for (index, arg) in expr.args().iter().enumerate().rev() {
+        stack.push(Piece::Operand(arg, context));
+        stack.extend((index > 0).then_some(Piece::Text(separator)));
+    }
+    Ok(())
+}

@@ -1,0 +1,6 @@
+//! Presburger sets against brute force, and the simplifier against the plain construction.
+
+mod parsing;
+mod random;
+mod relations;
+mod sets;

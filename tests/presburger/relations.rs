@@ -1,0 +1,53 @@
+//! Images and compositions against brute force.
+
+use fastrand::Rng;
+use proptest::prelude::*;
+use shared_automata::presburger::{Domain, Formula, Relation, Space, Variable};
+
+use crate::random::{Point, Shape, config, points, space, term, within_reach};
+
+fn assignment(rng: &mut Rng, space: &Space) -> (Relation, impl Fn(Point) -> Option<Point> + use<>) {
+    let (domain, at, (value, meaning), (guard, holds)) = (space.domain(), rng.usize(0..3), term(rng, 0), term(rng, 0));
+    let relation = space.assignment(&guard.at_least(-3), [(Variable::new(at), value)]).unwrap();
+    (relation, move |old: Point| {
+        let mut new = old;
+        new[at] = meaning(old);
+        (holds(old) >= -3 && (domain == Domain::Integers || new[at] >= 0)).then_some(new)
+    })
+}
+
+proptest! {
+    #![proptest_config(config(30))]
+
+    #[test]
+    fn images_agree_with_brute_force(seed: u64, naturals: bool) {
+        let (mut rng, space) = (Rng::with_seed(seed), space(naturals));
+        let ((first, step), (second, _)) = (assignment(&mut rng, &space), assignment(&mut rng, &space));
+        let shape = Shape::random(&mut rng, 0, true);
+        let set = space.set(&(shape.formula() & Formula::all((0..3).map(within_reach))))?;
+        let (image, pre_image) = (first.image(&set)?, first.pre_image(&set)?);
+        let mut reached = std::collections::BTreeSet::new();
+        for point in points(space.domain()) {
+            reached.extend(step(point).filter(|_| shape.holds(space.domain(), point)));
+            prop_assert_eq!(pre_image.contains(&point)?, step(point).is_some_and(|new| set.contains(&new).unwrap()));
+        }
+        prop_assert_eq!(image.count()?, Some(reached.len().into()));
+        prop_assert!(reached.iter().all(|point| image.contains(point).unwrap()));
+        prop_assert_eq!(first.then(&second)?.image(&set)?, second.image(&image)?);
+        prop_assert_eq!(first.or(&second)?.image(&set)?, image.or(&second.image(&set)?)?);
+        prop_assert_eq!(first.inverse()?.image(&set)?, pre_image);
+    }
+}
+
+#[test]
+fn equal_relations_are_equal_handles() {
+    let space = space(false);
+    let relation = |text: &str| space.relation(&text.parse().unwrap()).unwrap();
+    let there_and_back = relation("x' = x + y").then(&relation("x' = x - y")).unwrap();
+    assert_eq!(there_and_back, relation("true"));
+    assert_eq!(relation("x' = x & y' = 2z").changed(), [Variable::new(1)]);
+    assert_eq!(
+        relation("x' = x'").image(&space.parse("x = 1 & y = 2").unwrap()).unwrap(),
+        space.parse("y = 2").unwrap()
+    );
+}
