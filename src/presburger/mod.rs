@@ -17,6 +17,7 @@
 //! # Ok::<(), shared_automata::Error>(())
 //! ```
 
+mod algebra;
 mod automata;
 mod extremum;
 mod normal;

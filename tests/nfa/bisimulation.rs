@@ -9,7 +9,7 @@ fn numbers(found: &Bisimulation) -> Vec<usize> {
 }
 
 /// Cécé's algorithm has to refuse exactly the models with a nondeterministic move.
-fn check(model: &Model, expected: &[usize], find: impl Fn(Algorithm) -> Result<Bisimulation>) {
+pub fn check(model: &Model, expected: &[usize], find: impl Fn(Algorithm) -> Result<Bisimulation>) {
     let deterministic =
         (0..model.accepting.len() as u32).all(|state| (0..8).all(|at| model.step([state], at).len() < 2));
     for &algorithm in Algorithm::ALL {
@@ -78,12 +78,12 @@ fn larger_automata_with_planted_copies() {
     }
 }
 
-/// States 0 and 1 agree on {2}, {3}, and on the complements of these two. Only the large block tells them apart.
+/// The greedy algorithm can stop too early here if its superblocks do not shrink.
 #[test]
 fn the_rest_of_a_superblock_is_a_splitter_by_itself() {
-    let moves = vec![(0, 1, 2), (0, 1, 3), (1, 1, 2), (1, 1, 3), (0, 1, 4), (2, 2, 4)];
-    let model = Model { accepting: vec![false, false, true, true, false, false], moves, ..Model::default() };
-    assert_eq!(model.bisimulation(), [0, 1, 2, 3, 4, 4]);
+    let edges = [(0, 2), (0, 5), (1, 0), (1, 1), (2, 0), (2, 5), (3, 1), (3, 2), (3, 4), (4, 1), (4, 2), (5, 4)];
+    let moves = edges.map(|(source, target)| (source, 1, target)).to_vec();
+    let model = Model { accepting: vec![true, false, false, false, false, true], moves, ..Model::default() };
     check_forward(&model);
 }
 

@@ -18,7 +18,7 @@ fn reference(nfa: &Nfa<Bdds>) -> Automaton {
     built.unwrap()
 }
 
-fn check_witnesses<A: Algebra>(models: [&Model; 2], [a, b]: [Nfa<A>; 2], number: impl Fn(&A::Letter) -> u32) {
+pub fn check_witnesses<A: Algebra>(models: [&Model; 2], [a, b]: [Nfa<A>; 2], number: impl Fn(&A::Letter) -> u32) {
     let check = |word: Option<Vec<A::Letter>>, wanted: fn(bool, bool) -> bool, shortest: bool| {
         let length = models[0].shortest(models[1], wanted);
         assert_eq!(word.is_some(), length.is_some());

@@ -4,5 +4,6 @@ mod bisimulation;
 #[cfg(feature = "cli")]
 mod command;
 mod files;
+mod integers;
 mod languages;
 mod model;
