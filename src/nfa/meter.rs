@@ -7,6 +7,7 @@ pub(crate) struct Meter {
     budget: Budget,
     work: u64,
     next_poll: u64,
+    most_work: u64,
     /// Bytes held by parts of the operation that are not running now.
     pub(crate) parked: usize,
 }
@@ -15,7 +16,12 @@ impl Meter {
     const PERIOD: u64 = 1 << 13;
 
     pub(crate) fn new(budget: Budget) -> Self {
-        Self { budget, work: 0, next_poll: 0, parked: 0 }
+        Self { budget, work: 0, next_poll: 0, most_work: u64::MAX, parked: 0 }
+    }
+
+    /// Bounds the work of a subset construction in step with its states, since subsets can be large.
+    pub(crate) fn limit_to_states(&mut self, most_states: usize) {
+        self.most_work = (most_states as u64).saturating_mul(1 << 11).max(1 << 26);
     }
 
     pub(crate) fn work(&self) -> u64 {
@@ -39,6 +45,10 @@ impl Meter {
         self.next_poll = self.work + Self::PERIOD;
         if let Some(steps) = self.budget.steps().filter(|&steps| self.work > steps) {
             return Err(Error::reached(Limit::Steps, format!("limit of {steps} steps reached")));
+        }
+        if self.work > self.most_work {
+            let message = format!("state limit reached: determinising needs more than {} steps", self.most_work);
+            return Err(Error::reached(Limit::Capacity, message));
         }
         self.budget.check(self.parked.saturating_add(bytes))
     }

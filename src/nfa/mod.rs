@@ -1,7 +1,7 @@
 //! Symbolic NFAs: bisimulation, minimal DFAs, inclusion, files, and the way into the kernel.
 //!
 //! An [`Nfa`] is generic over an [`Algebra`] of guards: [`BitSets`] for small alphabets, [`Bdds`] for bit vectors
-//! of any width, and `presburger::Predicates` for the integers. [`Files`] reads Timbuk and `.mata`.
+//! of any width, and [`Space`](crate::presburger::Space) for the integers. [`Files`] reads Timbuk and `.mata`.
 //!
 //! ```
 //! use shared_automata::nfa::{Algorithm, Bdds, Nfa};
@@ -27,6 +27,7 @@ mod automaton;
 mod bisimulation;
 mod explicit;
 mod format;
+mod import;
 mod language;
 pub(crate) mod meter;
 mod partition;
@@ -34,7 +35,7 @@ pub(crate) mod rows;
 pub(crate) mod shared;
 mod symbolic;
 
-pub use algebra::{Algebra, Bdds, BitSet, BitSets, Minterm};
+pub use algebra::{Algebra, Bdds, BitSet, BitSets, Branch, Minterm};
 pub use automaton::{Nfa, State};
 pub use bisimulation::{Algorithm, Bisimulation};
 pub use format::{Files, Format, Named};

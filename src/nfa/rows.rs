@@ -161,6 +161,29 @@ pub(crate) fn distances<I: Iterator<Item = u32>>(
     distance
 }
 
+/// The nodes that `roots` reach by `(label, node)` edges, in the order in which a depth-first search leaves them.
+pub(crate) fn postorder<'a>(
+    count: usize,
+    roots: impl IntoIterator<Item = u32>,
+    edges: impl Fn(u32) -> &'a [(u32, u32)],
+) -> Vec<u32> {
+    let (mut seen, mut finished, mut stack) = (vec![false; count], Vec::with_capacity(count), Vec::new());
+    let mut is_new = |node: u32| !std::mem::replace(&mut seen[node as usize], true);
+    for root in roots {
+        stack.extend(is_new(root).then(|| (root, edges(root).iter())));
+        while let Some((node, unvisited)) = stack.last_mut() {
+            match unvisited.find(|&&(_, next)| is_new(next)) {
+                Some(&(_, next)) => stack.push((next, edges(next).iter())),
+                None => {
+                    finished.push(*node);
+                    stack.pop();
+                }
+            }
+        }
+    }
+    finished
+}
+
 /// The indices of the flags that are set.
 pub(crate) fn flagged(flags: &[bool]) -> impl Iterator<Item = u32> + Clone {
     (0..flags.len() as u32).filter(|&index| flags[index as usize])

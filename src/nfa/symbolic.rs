@@ -65,6 +65,7 @@ impl<'a, A: Algebra> Explorer<'a, A> {
 
     /// The subset construction, without the empty set. The automaton must be trimmed and have a state.
     pub(super) fn determinize(mut self, most_states: usize) -> Result<Nfa<A>> {
+        self.meter.limit_to_states(most_states);
         let all = self.guards.intern(&self.nfa.algebra().all());
         let (mut sets, mut moves, mut accepting) = (UniqueRows::default(), Vec::new(), Vec::new());
         sets.intern(&flagged(&self.nfa.initial).collect::<Vec<_>>());

@@ -60,6 +60,7 @@ pub(super) fn explain(pattern: &str, error: &ast::Error) -> Option<Remark> {
         ErrorKind::ClassEscapeInvalid if rest.starts_with("\\b") => {
             "the backspace `[\\b]` is not supported; write `\\x08`"
         }
+        ErrorKind::ClassEscapeInvalid => "an assertion in a class, as in `[\\<]`, is not supported; drop the backslash",
         ErrorKind::ClassRangeInvalid | ErrorKind::ClassRangeLiteral => {
             let end = error.span().end.offset;
             if pattern[..end].ends_with("-[") || pattern[end..].starts_with("-[") {
@@ -80,7 +81,8 @@ pub(super) fn explain(pattern: &str, error: &ast::Error) -> Option<Remark> {
 
 /// Refuses what parses but means something else elsewhere. Returns warnings where the dialects are divided.
 pub(super) fn inspect(pattern: &str, ast: &Ast) -> Result<Vec<Remark>, Remark> {
-    ast::visit(ast, Inspector { pattern, warnings: Vec::new() })
+    let delimited = pattern.starts_with("/^").then(|| (0, "`/` is a character here, not a delimiter".to_owned()));
+    ast::visit(ast, Inspector { pattern, warnings: delimited.into_iter().collect() })
 }
 
 struct Inspector<'a> {

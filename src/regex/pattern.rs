@@ -10,7 +10,7 @@ use super::{Regex, context, text};
 use crate::nfa::algebra::Intervals;
 use crate::nfa::shared::interval_diagram;
 use crate::nfa::{Bdds, Nfa};
-use crate::{Error, Manager, Result, Source};
+use crate::{Error, Limit, Manager, Result, Source};
 
 /// The `regex` crate's default. It bounds the recursion over a parsed pattern.
 const DEEPEST_NESTING: u32 = 250;
@@ -45,9 +45,10 @@ impl Options {
         Self { ignore_case, ..self }
     }
 
-    /// Gives up with [`Limit::Capacity`](crate::Limit::Capacity) if determinising needs more states than this.
+    /// Gives up with [`Limit::Capacity`] if determinising needs more states than this.
     ///
-    /// It makes a short pattern with an exponential DFA fail quickly, even under a budget without limits.
+    /// The work is bounded in proportion, since states with large subsets or classes cost more than others.
+    /// This makes a short pattern with an exponential DFA fail quickly, even under a budget without limits.
     #[must_use]
     pub fn with_state_limit(self, state_limit: usize) -> Self {
         Self { state_limit, ..self }
@@ -111,11 +112,20 @@ impl Pattern {
     /// The canonical handle. Fails on the manager's budget, on the state limit, or if the repetitions are too large.
     pub fn compile(&self, manager: &Manager) -> Result<Regex> {
         let dfa = self.nfa(manager)?.minimize_within(self.options.state_limit)?;
-        let automaton = dfa.import(manager, |kernel, leaves| {
-            let intervals = leaves.iter().flat_map(|&(guard, leaf)| guard.intervals().map(move |span| (span, leaf)));
-            interval_diagram(kernel, &text::TRACKS, intervals.collect())
-        });
-        automaton.map(Regex)
+        // A state that reads `\w` has well over a thousand tests.
+        let most_steps = (self.options.state_limit.max(Options::DEFAULT_STATE_LIMIT) as u64).saturating_mul(32);
+        let automaton = manager.within_steps(most_steps, || {
+            dfa.import(manager, |kernel, leaves| {
+                let intervals =
+                    leaves.iter().flat_map(|&(guard, leaf)| guard.intervals().map(move |span| (span, leaf)));
+                interval_diagram(kernel, &text::TRACKS, intervals.collect())
+            })
+        })?;
+        automaton.map(Regex).ok_or_else(|| {
+            let message =
+                format!("state limit reached: storing {} states needs more than {most_steps} steps", dfa.state_count());
+            Error::reached(Limit::Capacity, message)
+        })
     }
 
     /// A trimmed NFA without epsilon moves, on [`Regex::TRACKS`]. It has about one state for each character or

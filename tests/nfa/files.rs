@@ -45,6 +45,7 @@ fn symbols_are_matched_by_name_across_formats() {
     let numerals =
         explicit(&["@NFA-explicit\n%Initial p\n%Final q\np 010 q", "@NFA-explicit\n%Initial p\n%Final q\np 10 q"]);
     assert_eq!(numerals[0].nfa().common_word(numerals[1].nfa()).unwrap(), None);
+    assert_eq!(explicit(&["@NFA-explicit\n%Alphabet-numbers\np 010 q\np 10 q"])[0].letter_names(), ["10"]);
 }
 
 #[test]

@@ -30,6 +30,7 @@ fn other_dialects_are_refused_by_name_and_position() {
         (r"\((?:a|(?R))\)", 8, "recursion"),
         ("(a(?1)?)", 3, "recursion"),
         (r"a\040", 2, "octal"),
+        (r"[\<]", 2, "assertion in a class"),
         (r"a\Z", 2, "anchor"),
         (r"\Qa\E", 1, "quoting"),
         (&format!("{}a{}", "(".repeat(300_000), ")".repeat(300_000)), 251, "limit of 250"),
@@ -60,7 +61,7 @@ fn similar_patterns_are_accepted() {
 
 #[test]
 fn divided_meanings_get_a_warning() {
-    for (pattern, column) in [(r"a\>", 2), ("[a[bc]]", 3), ("a{1, 2}", 2)] {
+    for (pattern, column) in [(r"a\>", 2), ("[a[bc]]", 3), ("a{1, 2}", 2), ("/^a$/", 1)] {
         assert_eq!(parse(pattern).unwrap().warnings()[0].location().unwrap().column(), column);
     }
 }

@@ -19,6 +19,9 @@ use crate::{Budget, Result};
 /// A minterm of a list of guards, with the ascending positions of the guards that contain it.
 pub type Minterm<G> = (G, Vec<usize>);
 
+/// The root of a BDD: its variable, and the guards that remain when that is 0 and when it is 1.
+pub type Branch<G> = (u32, G, G);
+
 /// An effective Boolean algebra: sets of letters, called guards, with their Boolean operations.
 ///
 /// Guards must be canonical: `==` holds exactly when two guards have the same letters.
@@ -69,7 +72,7 @@ pub trait Algebra: Clone {
     ///
     /// Variables must grow along every path. The default, `None` for every guard, makes
     /// [`Algorithm::PaigeTarjan`](super::Algorithm::PaigeTarjan) encode the minterms in binary.
-    fn branch(&self, _guard: &Self::Guard) -> Result<Option<(u32, Self::Guard, Self::Guard)>> {
+    fn branch(&self, _guard: &Self::Guard) -> Result<Option<Branch<Self::Guard>>> {
         Ok(None)
     }
 

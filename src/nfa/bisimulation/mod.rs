@@ -174,7 +174,10 @@ impl<A: Algebra> Nfa<A> {
 
     fn refine_by_choice(&self, partition: &mut Partition, meter: &mut Meter) -> Result<(Algorithm, usize)> {
         let until = patience(self.state_count() + self.transition_count());
-        let (algorithm, (splitters, stable)) = match self.expand(Expansion::Slight, meter)? {
+        // Letters are a little faster than guards, which repays the minterms only if they cost next to nothing.
+        let few_guards = self.guards.as_slice().len().saturating_pow(2).saturating_add(1000) <= self.transition_count();
+        let explicit = if few_guards { self.expand(Expansion::Slight, meter)? } else { None };
+        let (algorithm, (splitters, stable)) = match explicit {
             Some((table, _)) if table.has_deterministic_moves() => {
                 (Algorithm::Cece, (lettered::cece(&table.incoming(), partition, meter)?, true))
             }

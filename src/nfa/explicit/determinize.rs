@@ -80,6 +80,7 @@ impl Backward {
 
 /// The minimal partial DFA. No route may hold more than `most_states` subsets.
 pub(crate) fn minimal_dfa(table: Table, most_states: usize, meter: &mut Meter) -> Result<Table> {
+    meter.limit_to_states(most_states);
     let table = table.trim();
     let dfa = if table.initial.len() <= 1 && table.has_deterministic_moves() {
         table.minimize_deterministic(meter)?

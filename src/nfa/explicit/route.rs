@@ -25,7 +25,7 @@ pub(super) trait Search {
 
 enum Reduction {
     Bisimulation(Table),
-    Simulation(Simulation),
+    Simulation(Box<Simulation>),
     Done,
 }
 
@@ -67,7 +67,7 @@ impl<S: Search> Route<S> {
                 if shrinks(before, &table) || !simulate && table.len() < before {
                     self.restart(&table, None);
                 }
-                if simulate { Reduction::Simulation(Simulation::new(table, meter)?) } else { Reduction::Done }
+                if simulate { Reduction::Simulation(Box::new(Simulation::new(table, meter)?)) } else { Reduction::Done }
             }
             Reduction::Simulation(mut simulation) => {
                 if simulation.run(meter, meter.work() + 2 * turn)? {

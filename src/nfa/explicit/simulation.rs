@@ -1,13 +1,11 @@
 //! The largest forward simulation, on a bit matrix.
 
-use std::collections::VecDeque;
-
 use super::subsets::{Chunk, chunks};
 use super::table::Table;
 use crate::Result;
 use crate::nfa::automaton::Edges;
 use crate::nfa::meter::Meter;
-use crate::nfa::rows::{NONE, Rows, distances, flagged, ones};
+use crate::nfa::rows::{NONE, Rows, flagged, ones, postorder};
 
 /// The matrix takes 128 MB at this size.
 const MOST_STATES: usize = 1 << 15;
@@ -79,9 +77,12 @@ pub(super) struct Simulation {
     width: usize,
     /// Row `p` has the states that may still simulate `p`.
     above: Vec<u64>,
+    /// The states are swept in this order, again and again.
+    order: Vec<u32>,
+    swept: usize,
     /// The states whose rows have shrunk since their predecessors were last restricted.
-    queue: VecDeque<u32>,
-    queued: Vec<bool>,
+    stale: Vec<bool>,
+    stale_count: usize,
 }
 
 impl Simulation {
@@ -106,29 +107,46 @@ impl Simulation {
                 restrict(&mut above[state as usize * width..][..width], &mask);
             }
         }
-        // Rows shrink from the accepting states backward, and a small row is cheap to propagate.
-        let to_end = distances(count, flagged(&table.accepting), |state| incoming[state].iter().map(|edge| edge.1));
-        let mut queue: Vec<u32> = (0..count as u32).collect();
-        queue.sort_by_key(|&state| to_end[state as usize]);
+        // Targets come before their sources unless a cycle prevents it, so that one sweep settles a chain.
+        let mut order =
+            postorder(incoming.len(), flagged(&table.accepting).chain(0..count as u32), |state| &incoming[state]);
+        order.reverse();
         let preimages = Preimages::new(&incoming, table.letters);
-        Ok(Self { table, incoming, preimages, width, above, queue: queue.into(), queued: vec![true; count] })
+        Ok(Self {
+            table,
+            incoming,
+            preimages,
+            width,
+            above,
+            order,
+            swept: 0,
+            stale: vec![true; count],
+            stale_count: count,
+        })
     }
 
     /// Whether the fixpoint was reached before the meter reached `until`.
     pub(super) fn run(&mut self, meter: &mut Meter, until: u64) -> Result<bool> {
         let (width, mut matching) = (self.width, vec![0; self.width]);
         while meter.work() < until {
-            let Some(state) = self.queue.pop_front() else { return Ok(true) };
-            self.queued[state as usize] = false;
+            if self.stale_count == 0 {
+                return Ok(true);
+            }
+            let state = self.order[self.swept % self.order.len()];
+            self.swept += 1;
+            if !std::mem::take(&mut self.stale[state as usize]) {
+                continue;
+            }
+            self.stale_count -= 1;
             let mut work = 1;
             for edges in self.incoming[state].chunk_by(|a, b| a.0 == b.0) {
                 work += self.preimages.of(edges[0].0, self.row(state), &mut matching);
                 work += (1 + edges.len()) * width.div_ceil(8);
                 for &(_, source) in edges {
                     if restrict(&mut self.above[source as usize * width..][..width], &matching)
-                        && !std::mem::replace(&mut self.queued[source as usize], true)
+                        && !std::mem::replace(&mut self.stale[source as usize], true)
                     {
-                        self.queue.push_back(source);
+                        self.stale_count += 1;
                     }
                 }
             }

@@ -10,10 +10,9 @@ use crate::nfa::algebra::{IntervalSet, Intervals};
 use crate::{Budget, Result, Source};
 
 const SECTIONS: [&str; 2] = ["@NFA-explicit", "@NFA-bits"];
-const KEYS: [&str; 5] = ["%Initial", "%Final", "%Epsilon", "%States-enum", "%Alphabet-enum"];
+const KEYS: [&str; 6] = ["%Initial", "%Final", "%Epsilon", "%States-enum", "%Alphabet-enum", "%Alphabet-numbers"];
 /// In an NFA the place in the line tells states from symbols, so these keys change nothing.
-const NEUTRAL_KEYS: [&str; 6] =
-    ["%Alphabet-auto", "%Alphabet-marked", "%Alphabet-numbers", "%States-auto", "%States-marked", "%Name"];
+const NEUTRAL_KEYS: [&str; 5] = ["%Alphabet-auto", "%Alphabet-marked", "%States-auto", "%States-marked", "%Name"];
 
 /// The spans of the lines that are neither blank nor comments, with continued lines joined.
 fn lines(text: &str) -> Vec<Range<usize>> {
@@ -40,14 +39,20 @@ fn words(source: &Source, line: Range<usize>, least: usize) -> Result<Vec<Token<
 
 struct Reader<'a> {
     draft: Draft<'a>,
+    /// Whether symbols are numbers, so that `07` is `7`.
+    numeric: bool,
     epsilon_names: HashSet<String>,
     formula_numbers: HashMap<&'a str, u32>,
 }
 
 pub(super) fn read<'a>(source: &'a Source, budget: &Budget) -> Result<Draft<'a>> {
     let (text, mut lines) = (source.text(), lines(source.text()).into_iter());
-    let mut reader =
-        Reader { draft: Draft::new(source), epsilon_names: HashSet::default(), formula_numbers: HashMap::default() };
+    let mut reader = Reader {
+        draft: Draft::new(source),
+        numeric: false,
+        epsilon_names: HashSet::default(),
+        formula_numbers: HashMap::default(),
+    };
     reader.section(lines.next().unwrap_or_default())?;
     let (keys, transitions): (Vec<_>, Vec<_>) = lines.partition(|line| text[line.clone()].starts_with(['%', '@']));
     let keys = keys.into_iter().map(|line| words(source, line, 1)).collect::<Result<Vec<_>>>()?;
@@ -99,6 +104,7 @@ impl<'a> Reader<'a> {
                 return Err(source.unsupported(at, "`%Epsilon` with a formula is not supported: list names"));
             }
             "%Epsilon" => self.epsilon_names.extend(values.iter().map(|value| value.text.to_string())),
+            "%Alphabet-numbers" => self.numeric = true,
             name if NEUTRAL_KEYS.contains(&name) => {}
             name if name.starts_with('@') => {
                 return Err(source.unsupported(at, "a second section is not supported: put one automaton in a file"));
@@ -227,6 +233,11 @@ impl<'a> Reader<'a> {
         Ok(Some(match word.bare() {
             Some("\\true") => ANY_SYMBOL,
             Some("\\false") => NO_SYMBOL,
+            _ if self.numeric => {
+                let not_a_number = |_| source.error(span.start, "`%Alphabet-numbers` needs a number of up to 64 bits");
+                let number: u64 = word.text.parse().map_err(not_a_number)?;
+                self.draft.letters.number("symbol", &number.to_string(), source, span.start)?
+            }
             _ => self.draft.letters.number("symbol", &word.text, source, span.start)?,
         }))
     }
