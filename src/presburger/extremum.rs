@@ -1,7 +1,6 @@
 //! The least and the greatest value of a term over a set.
 
 use num_bigint::BigInt;
-use num_traits::Signed;
 
 use super::automata::{conjoin, track};
 use super::{Domain, Formula, Set, Space, Symbol, Term, Variable};
@@ -47,26 +46,39 @@ impl Set {
         Ok(Space::new(space.manager(), domain, ["value"])?.wrap(values.rename(&[(track(width), track(0))])?))
     }
 
-    /// The member of a set over one variable that is furthest in a direction, 1 or -1.
-    pub(super) fn extreme_member(&self, direction: i64) -> Result<Extremum> {
-        let Some(mut best) = self.model()?.and_then(|mut model| model.pop()) else { return Ok(Extremum::Empty) };
-        let reaching = |goal: &BigInt| self.space().set(&((Variable::new(0) - goal.clone()) * direction).at_least(0));
-        let further = self.and(&reaching(&best)?)?;
-        if further.count()?.is_none() {
+    /// The greatest member of a set over one variable, after multiplying by `sign`, times `sign`.
+    fn extreme_member(&self, sign: i64) -> Result<Extremum> {
+        let Some(start) = self.model()?.and_then(|mut model| model.pop()) else { return Ok(Extremum::Empty) };
+        let reaching = |goal: BigInt| self.space().set(&(Variable::new(0) * sign).at_least(goal));
+        let is_unbounded = || Ok(self.and(&reaching(BigInt::ZERO)?)?.count()?.is_none());
+        Ok(match climb(start * sign, |goal| self.overlaps(&reaching(goal)?), is_unbounded)? {
+            Extremum::Value(value) => Extremum::Value(value * sign),
+            other => other,
+        })
+    }
+}
+
+/// The greatest goal that `reaches` holds for, given one that it does: a stride doubles, and then halves.
+pub(super) fn climb(
+    mut best: BigInt,
+    reaches: impl Fn(BigInt) -> Result<bool>,
+    is_unbounded: impl Fn() -> Result<bool>,
+) -> Result<Extremum> {
+    /// That question is the dearer one, so it waits until the stride has this many digits.
+    const SUSPICIOUS: u64 = 24;
+    let mut stride = BigInt::from(1);
+    while reaches(&best + &stride)? {
+        best += &stride;
+        stride *= 2;
+        if stride.bits() == SUSPICIOUS && is_unbounded()? {
             return Ok(Extremum::Unbounded);
         }
-        // The stride doubles while members lie beyond it, and then halves.
-        let mut stride = BigInt::from(direction);
-        while further.overlaps(&reaching(&(&best + &stride))?)? {
-            best += &stride;
-            stride *= 2;
-        }
-        while stride.abs() > 1.into() {
-            stride /= 2;
-            if further.overlaps(&reaching(&(&best + &stride))?)? {
-                best += &stride;
-            }
-        }
-        Ok(Extremum::Value(best))
     }
+    while stride.bits() > 1 {
+        stride /= 2;
+        if reaches(&best + &stride)? {
+            best += &stride;
+        }
+    }
+    Ok(Extremum::Value(best))
 }

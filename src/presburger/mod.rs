@@ -22,8 +22,10 @@ mod automata;
 mod extremum;
 mod normal;
 mod relation;
+mod search;
 mod set;
 mod simplify;
+mod solver;
 mod space;
 mod syntax;
 
@@ -31,5 +33,6 @@ pub use automata::Domain;
 pub use extremum::Extremum;
 pub use relation::Relation;
 pub use set::{Models, Set};
+pub use solver::{Method, Model, Solver};
 pub use space::Space;
 pub use syntax::{Formula, Symbol, Term, Variable};

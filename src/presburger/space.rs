@@ -147,7 +147,7 @@ impl Space {
         (0..self.width()).map(track).collect()
     }
 
-    pub(super) fn find(&self, symbol: &Symbol) -> Option<Variable> {
+    pub(crate) fn find(&self, symbol: &Symbol) -> Option<Variable> {
         match symbol {
             Symbol::Named(name) => self.0.names.get(name).map(Variable::new),
             Symbol::Numbered(variable) => (variable.index() < self.width()).then_some(*variable),

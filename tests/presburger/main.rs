@@ -4,3 +4,4 @@ mod parsing;
 mod random;
 mod relations;
 mod sets;
+mod solver;

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use fastrand::Rng;
 use proptest::test_runner::{Config, RngSeed};
 use shared_automata::Manager;
-use shared_automata::presburger::{Domain, Formula, Set, Space, Term, Variable};
+use shared_automata::presburger::{Domain, Formula, Set, Space, Term};
 
 pub const NAMES: [&str; 3] = ["x", "y", "z"];
 pub type Point = [i64; 3];
@@ -30,7 +30,7 @@ pub fn points(domain: Domain) -> Vec<Point> {
 }
 
 pub fn within_reach(index: usize) -> Formula {
-    Variable::new(index).at_least(-REACH) & Variable::new(index).at_most(REACH)
+    Term::variable(NAMES[index]).at_least(-REACH) & Term::variable(NAMES[index]).at_most(REACH)
 }
 
 pub type Meaning<T> = Rc<dyn Fn(Point) -> T>;

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::{Graph, Int, Interval, Linear, Node, Prop, Test};
+use super::{Graph, Id, Int, Interval, Linear, Node, Prop, Test};
 
 /// An atom whose conditional terms make at most this many cases is split into them.
 const MOST_CASES: u32 = 100;
@@ -45,6 +45,12 @@ impl Graph {
             Test::Zero => self.equation(sum),
             Test::MultipleOf(modulus) => self.congruence(sum, modulus.clone()),
         }
+    }
+
+    /// `term = value`, for a `value` made of parts of `term`. Ranges are not consulted: they rest on this.
+    pub(crate) fn defining_equation(&mut self, term: Id, value: &Linear) -> Prop {
+        let sum = value - &Linear::from(term);
+        self.intern(Node::Atom(Test::Zero, if sum.leads_negative() { -&sum } else { sum })).into()
     }
 
     fn inequation(&mut self, mut sum: Linear) -> Prop {

@@ -118,6 +118,12 @@ impl Int {
         }
     }
 
+    /// What is left when all factors of two are divided out.
+    pub(crate) fn odd_part(&self) -> Self {
+        let value = self.to_big();
+        (&value >> value.trailing_zeros().unwrap_or(0)).into()
+    }
+
     /// The remainder in `0..modulus`.
     pub(crate) fn modulo(&self, modulus: &Self) -> Self {
         self.combine(modulus, i64::checked_rem_euclid, Integer::mod_floor)

@@ -213,6 +213,10 @@ impl Graph {
         matches!(**self.node(id), Node::Variable(_) | Node::Bound { .. })
     }
 
+    pub(crate) fn is_compound(&self, id: Id) -> bool {
+        matches!(**self.node(id), Node::Quotient(..) | Node::Remainder(..) | Node::Choice(..))
+    }
+
     pub(crate) fn has_quantifier(&self, prop: Prop) -> bool {
         self.entry(prop.id()).height > 0
     }
@@ -246,13 +250,6 @@ impl Graph {
         }
         found.sort_unstable();
         found
-    }
-
-    /// The variables at and below `root`, in order, with those of its quantifiers.
-    pub(crate) fn variables(&self, root: Id) -> Vec<Id> {
-        let mut variables = self.below([root], u64::MAX);
-        variables.retain(|&id| self.is_variable(id));
-        variables
     }
 
     /// The variables of a formula that lies under no closed quantifier, in order.
