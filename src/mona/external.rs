@@ -73,8 +73,7 @@ impl ExternalDfa {
     ///
     /// States are numbered breadth first, 0 before 1. Costs the product of the accepted and the rejected words.
     pub fn three_valued(compiled: &Compiled) -> Result<Self> {
-        let accepted = compiled.accepted()?;
-        Ok(Self::over(compiled, Table::of(&accepted, &accepted.or(&compiled.rejected()?)?, None)?))
+        Ok(Self::over(compiled, Table::of(&compiled.accepted()?, &compiled.defined()?, None)?))
     }
 
     /// As [`three_valued`](Self::three_valued), with rejection in place of don't-care: MONA's `-u`.

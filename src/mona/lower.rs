@@ -370,7 +370,15 @@ impl Lowering<'_> {
     }
 
     fn variable_for(&mut self, meaning: Meaning, id: VariableId, auxiliaries: &mut Auxiliaries) -> Var {
-        self.as_variable(meaning).unwrap_or_else(|| self.auxiliary(meaning, id, auxiliaries))
+        if let Some(var) = self.as_variable(meaning) {
+            return var;
+        }
+        let var = self.auxiliary(meaning, id, auxiliaries);
+        // The set of all positions is a variable to the user, so no other value may count towards a status.
+        if let Some(equation) = auxiliaries.equations.last_mut().filter(|_| meaning.named) {
+            *equation = equation.restrict(self.dag);
+        }
+        var
     }
 
     fn close(&mut self, mut auxiliaries: Auxiliaries, value: Value) -> Value {

@@ -4,12 +4,10 @@ use std::collections::BTreeSet;
 use std::fmt;
 use std::rc::Rc;
 
-use super::compile::moved;
 use super::dag::{Sort, Var};
 use super::logic::{Formula, Position, Set};
 use super::question::{Examples, Frame};
 use super::search::Word;
-use super::words::flip;
 use crate::{Automaton, Result, Track};
 
 /// The free variables of a logic, as they were when a question was asked.
@@ -244,15 +242,13 @@ impl Compiled {
         Ok(self.signature.verdict(&[least(self.holds.complement())?, least(self.holds.clone())?]))
     }
 
+    /// The words on which the formula is not don't-care.
+    pub(crate) fn defined(&self) -> Result<Automaton> {
+        self.spelt(&self.defined)
+    }
+
     fn spelt(&self, language: &Automaton) -> Result<Automaton> {
-        let (manager, frame) = (language.manager(), &self.signature.frame);
-        let tracks_where = |wanted: &dyn Fn(Var) -> bool| -> Vec<Track> {
-            frame.tracks().filter(|&(var, _)| wanted(var)).map(|(_, track)| track).collect()
-        };
-        let language = frame.spelling(manager)?.restrict(language)?.exists(&tracks_where(&|var| frame.is_tied(var)))?;
-        let language = flip(&language, &tracks_where(&|var| var.sort() == Sort::Position && !frame.is_tied(var)))?;
-        let shown = tracks_where(&|var| !frame.is_tied(var));
-        let language = moved(&language, &shown, &(0..shown.len() as u32).map(Track::new).collect::<Vec<_>>())?;
-        manager.build(|kernel| kernel.state(false, kernel.diagram(kernel.node(&language)?)))
+        let frame = &self.signature.frame;
+        frame.spelling(language.manager())?.publish(frame, language)
     }
 }

@@ -76,11 +76,14 @@ impl Atom {
                 kernel.state(false, test)
             }
             _ => {
-                let initial = match self {
-                    Self::Has(n) | Self::Is(n) | Self::AtMost(n) => n + 1,
-                    _ => 0,
+                // A constant only says where the countdown starts, so all constants share one cached machine.
+                let (atom, initial) = match self {
+                    Self::Has(n) => (Self::Has(0), n + 1),
+                    Self::Is(n) => (Self::Is(0), n + 1),
+                    Self::AtMost(n) => (Self::AtMost(0), n + 1),
+                    _ => (self, 0),
                 };
-                let first = kernel.apply(Machine { atom: self, tracks }, (initial, AT_STATE))?;
+                let first = kernel.apply(Machine { atom, tracks }, (initial, AT_STATE))?;
                 kernel.state(first.is_accepting(), first)
             }
         })

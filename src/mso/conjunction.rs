@@ -1,49 +1,100 @@
 //! The order of products and projections.
 
 use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::collections::{BinaryHeap, VecDeque};
 
-use crate::{Automaton, Manager, Result, Track};
+use super::effort::Effort;
+use crate::{Automaton, Result, Track};
 
-/// How many steps one operation may take before it is put off.
-#[derive(Clone, Copy)]
-pub(super) struct Effort<'a> {
-    pub manager: &'a Manager,
-    pub steps: u64,
+/// The steps that a product may take at first, for each node of its operands.
+const GROWTH: u64 = 4;
+
+/// To multiply more parts than this into one product, one by one, is slow even if it stays small.
+const MANY: usize = 32;
+
+fn allowance(growth: u64, nodes: usize) -> u64 {
+    growth.saturating_mul(nodes as u64 + 100)
 }
 
-impl<'a> Effort<'a> {
-    /// Rising efforts. All cheap work comes first, as its results often make the costly work needless.
-    pub(super) fn rounds(manager: &'a Manager) -> impl Iterator<Item = Self> {
-        [1 << 14, 1 << 18, u64::MAX].into_iter().map(move |steps| Self { manager, steps })
-    }
-
-    pub(super) fn attempt<T>(self, operation: impl FnOnce() -> Result<T>) -> Result<Option<T>> {
-        self.manager.within_steps(self.steps, operation)
-    }
-}
-
-/// Multiplies the two smallest of `parts` until one is left, or a product takes more than `effort`.
+/// Multiplies `parts` until one is left, or a product takes more than `effort`.
 pub(super) fn multiply(mut parts: Vec<Automaton>, effort: Effort) -> Result<Vec<Automaton>> {
     parts.retain(|part| !part.is_universal());
-    if let [left, right] = &parts[..] {
-        return Ok(effort.attempt(|| left.and(right))?.map_or(parts, |product| vec![product]));
+    match &parts[..] {
+        [] | [_] => Ok(parts),
+        [left, right] => Ok(effort.attempt(|| left.and(right))?.map_or(parts, |product| vec![product])),
+        _ => accumulate(pair_up(parts, effort)?, effort),
     }
-    if parts.len() < 2 {
-        return Ok(parts);
-    }
+}
+
+/// Multiplies the two smallest parts for as long as their product hardly grows. Gives the rest with sizes, in rising order.
+fn pair_up(mut parts: Vec<Automaton>, effort: Effort) -> Result<Vec<(Automaton, usize)>> {
     let sizes = parts.iter().enumerate().map(|(index, part)| Ok(Reverse((part.node_count()?, index))));
     let mut queue = sizes.collect::<Result<BinaryHeap<_>>>()?;
-    while let (Some(Reverse((_, left))), Some(Reverse((_, right)))) = (queue.pop(), queue.pop()) {
-        let Some(product) = effort.attempt(|| parts[left].and(&parts[right]))? else { break };
-        if product.is_empty() || queue.is_empty() {
-            return Ok(vec![product]);
+    while queue.len() > 2
+        && let (Some(Reverse(left)), Some(Reverse(right))) = (queue.pop(), queue.pop())
+    {
+        let growth = if queue.len() > MANY { 2 * GROWTH } else { 1 };
+        let allowed = effort.at_most(allowance(growth, left.0 + right.0));
+        let Some(product) = allowed.attempt(|| parts[left.1].and(&parts[right.1]))? else {
+            queue.extend([Reverse(left), Reverse(right)]);
+            break;
+        };
+        if product.is_empty() {
+            return Ok(vec![(product, 0)]);
         }
-        queue.push(Reverse((product.node_count()?, left)));
-        (parts[left], parts[right]) = (product, effort.manager.universal());
+        queue.push(Reverse((product.node_count()?, left.1)));
+        (parts[left.1], parts[right.1]) = (product, effort.manager.universal());
     }
-    parts.retain(|part| !part.is_universal());
-    Ok(parts)
+    Ok(queue.into_sorted_vec().into_iter().rev().map(|Reverse((nodes, index))| (parts[index].clone(), nodes)).collect())
+}
+
+/// Multiplies `parts` into the first. One that would blow the product up waits until the others have constrained it.
+fn accumulate(parts: Vec<(Automaton, usize)>, effort: Effort) -> Result<Vec<Automaton>> {
+    let mut waiting = VecDeque::from(parts);
+    let Some((mut product, mut nodes)) = waiting.pop_front() else { return Ok(Vec::new()) };
+    let (mut growth, mut left_in_pass) = (GROWTH, waiting.len());
+    while let Some((part, part_nodes)) = waiting.pop_front() {
+        let allowed = if waiting.is_empty() { effort } else { effort.at_most(allowance(growth, nodes + part_nodes)) };
+        match allowed.attempt(|| product.and(&part))? {
+            Some(next) if next.is_empty() || waiting.is_empty() => return Ok(vec![next]),
+            Some(next) => (nodes, product) = (next.node_count()?, next),
+            None => {
+                waiting.push_back((part, part_nodes));
+                if allowed.steps == effort.steps {
+                    break;
+                }
+            }
+        }
+        left_in_pass -= 1;
+        if left_in_pass == 0 {
+            (growth, left_in_pass) = (growth.saturating_mul(2), waiting.len());
+        }
+    }
+    Ok(waiting.into_iter().map(|(part, _)| part).chain([product]).collect())
+}
+
+/// A care set may have this many nodes. A larger one would cost more than it saves.
+const CARE_NODES: usize = 1 << 12;
+
+/// What `known` say about `tracks`, as far as that is quick to find. `None` if it is nothing.
+pub(super) fn care_for<'a>(
+    known: impl Iterator<Item = &'a Automaton>,
+    tracks: &[Track],
+    effort: Effort,
+) -> Result<Option<Automaton>> {
+    let effort = effort.brief();
+    let mut factors = known.cloned().map(Factor::of).collect::<Result<Vec<_>>>()?;
+    factors.retain(|factor| factor.nodes <= CARE_NODES && tracks.iter().any(|&track| factor.tests(track)));
+    factors.sort_by_key(|factor| factor.nodes);
+    let mut care = effort.manager.universal();
+    for factor in factors {
+        let others: Vec<Track> = factor.tracks.into_iter().filter(|track| !tracks.contains(track)).collect();
+        match effort.attempt(|| care.and(&factor.automaton.exists_padded(&others)?))? {
+            Some(product) if product.node_count()? <= CARE_NODES => care = product,
+            _ => break,
+        }
+    }
+    Ok(Some(care).filter(|care| !care.is_universal()))
 }
 
 /// The intersection of `parts`, unless a product takes more than `effort`.
@@ -69,15 +120,27 @@ impl Factor {
 }
 
 /// The intersection of `parts` with the sorted tracks `bound` projected away, each as early as it can be.
-pub(super) fn eliminate(parts: Vec<Automaton>, bound: &[Track], effort: Effort) -> Result<Option<Automaton>> {
+///
+/// `care` is one of the parts, and joins every product.
+pub(super) fn eliminate(
+    parts: Vec<Automaton>,
+    bound: &[Track],
+    care: Option<&Automaton>,
+    effort: Effort,
+) -> Result<Option<Automaton>> {
     if let [only] = bound {
         let Some(product) = conjoin(parts, effort)? else { return Ok(None) };
         return effort.attempt(|| product.exists_padded(&[*only]));
     }
     let mut factors = parts.into_iter().map(Factor::of).collect::<Result<Vec<_>>>()?;
     while let Some(track) = cheapest(&factors, bound) {
-        let bucket = factors.extract_if(.., |factor| factor.tests(track)).map(|factor| factor.automaton).collect();
-        let Some(product) = conjoin(bucket, effort)? else { return Ok(None) };
+        let mut scope: Vec<Track> =
+            factors.iter().filter(|factor| factor.tests(track)).flat_map(|factor| factor.tracks.clone()).collect();
+        scope.sort_unstable();
+        // A factor that brings no new track can only constrain the subsets.
+        let is_inside = |factor: &mut Factor| factor.tracks.iter().all(|track| scope.binary_search(track).is_ok());
+        let bucket = factors.extract_if(.., is_inside).map(|factor| factor.automaton);
+        let Some(product) = conjoin(bucket.chain(care.cloned()).collect(), effort)? else { return Ok(None) };
         let tracks = product.support()?;
         let is_finished = |track: &Track| *track >= bound[0] && !factors.iter().any(|factor| factor.tests(*track));
         let projected = match tracks.iter().all(is_finished) {

@@ -135,6 +135,7 @@ pub(crate) struct Dag {
     pub(super) quantified: HashMap<(Prop, Vec<Var>), Prop>,
     merged: HashMap<(Prop, Prop), Prop>,
     variables: usize,
+    literal: bool,
     budget: Budget,
     bytes: usize,
     work: usize,
@@ -154,6 +155,7 @@ impl Dag {
             quantified: HashMap::default(),
             merged: HashMap::default(),
             variables: 0,
+            literal: false,
             budget,
             bytes: 0,
             work: 0,
@@ -205,6 +207,11 @@ impl Dag {
         self.spend(1);
         self.variables = (self.variables + 1).min(Var::LAST_INDEX);
         Var::new(self.variables - 1, sort)
+    }
+
+    /// Whether some shape can tell a word from the same word with zeros appended.
+    pub(super) fn is_literal(&self) -> bool {
+        self.literal
     }
 
     pub(super) fn shape_count(&self) -> usize {
@@ -287,6 +294,7 @@ impl Dag {
             let below = || operands.iter().map(|operand| &self.shapes[operand.shape()]);
             let weight = below().fold(1u32, |sum, shape| sum.saturating_add(shape.weight));
             let raw = matches!(operator, Operator::Prefix | Operator::Import { .. }) || below().any(|shape| shape.raw);
+            self.literal |= raw || matches!(operator, Operator::Atom { atom: Atom::Mention, .. });
             self.bytes += 200 + size_of_val(&*operands);
             self.shapes.push(Shape { operator, operands, locals, weight, raw });
             self.shapes.len() as u32 - 1

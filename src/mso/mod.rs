@@ -24,14 +24,19 @@ pub(crate) mod atom;
 mod compile;
 mod conjunction;
 pub(crate) mod dag;
+mod effort;
 mod logic;
 mod miniscope;
+mod order;
 pub(crate) mod question;
 mod search;
+mod spelling;
 pub(crate) mod stack;
 pub(crate) mod substitute;
 pub(crate) mod table;
 pub(crate) mod terms;
+#[cfg(test)]
+mod tests;
 pub(crate) mod value;
 mod words;
 

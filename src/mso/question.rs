@@ -1,11 +1,13 @@
 //! The two things to ask of a formula: its least examples, and its automaton.
 
-use super::atom::Atom;
 use super::compile::Compiler;
-use super::conjunction::{Effort, conjoin, multiply};
-use super::dag::{Dag, Prop, Sort, Var};
-use super::search::{Word, least_word};
+use super::conjunction::multiply;
+use super::dag::{Dag, Prop, Var};
+use super::effort::Effort;
+use super::search::Word;
+use super::spelling::{Products, Spelling};
 use super::value::Value;
+use super::words::moved;
 use crate::{Automaton, Error, Manager, Result, Track};
 
 /// How a variable is tied to the length of the word.
@@ -15,20 +17,13 @@ pub(crate) enum Tie {
     LastPosition,
 }
 
-/// The free variables of a question. The i-th is on track i.
+/// The free variables of a question. In its answers, the i-th is on track i.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Frame {
     pub vars: Vec<Var>,
     pub tie: Option<(Var, Tie)>,
     /// Whether the formulas say themselves which positions a word must show.
     pub is_literal: bool,
-}
-
-/// The automata that say which words spell an assignment of a frame.
-pub(super) struct Spelling {
-    /// For each position variable, the words that show it.
-    shown: Vec<Automaton>,
-    tie: Option<Automaton>,
 }
 
 /// A least counter-example and a least example.
@@ -44,17 +39,7 @@ impl Frame {
     }
 
     pub(super) fn spelling(&self, manager: &Manager) -> Result<Spelling> {
-        let mut spelling = Spelling { shown: Vec::new(), tie: None };
-        for (var, track) in self.tracks() {
-            let automaton = |atom: Atom| atom.automaton(manager, [track; 2], var.sort());
-            match self.tie {
-                Some((tied, Tie::AllPositions)) if tied == var => spelling.tie = Some(automaton(Atom::Everywhere)?),
-                Some((tied, Tie::LastPosition)) if tied == var => spelling.tie = Some(automaton(Atom::Last)?),
-                _ if var.sort() == Sort::Position && !self.is_literal => spelling.shown.push(automaton(Atom::Mention)?),
-                _ => {}
-            }
-        }
-        Ok(spelling)
+        Spelling::new(self, self.tracks().map(|(_, track)| track).collect(), manager)
     }
 
     fn check_covers(&self, dag: &Dag, value: Value) -> Result<()> {
@@ -65,20 +50,18 @@ impl Frame {
         Err(Error::invalid("a bound variable is used outside its quantifier"))
     }
 
-    /// The automata of `holds` and of `defined`, in the compiler's spelling.
+    /// The automata of `holds`, as far as it is defined, and of `defined`, in the compiler's spelling.
     pub(super) fn compile(&self, dag: &Dag, value: Value, manager: &Manager) -> Result<[Automaton; 2]> {
         self.check_covers(dag, value)?;
-        let mut compiler = Compiler::new(dag, &self.vars, [value.holds, value.defined]);
-        for effort in Effort::rounds(manager) {
-            let Some(defined) = compiler.compile(value.defined, effort)? else { continue };
-            if defined.is_empty() {
-                return Ok([defined.clone(), defined]);
-            }
-            if let Some(holds) = compiler.compile(value.holds, effort)? {
-                return Ok([holds, defined]);
-            }
-        }
-        Err(put_off_for_ever())
+        let mut compiler = Compiler::new(dag, &self.vars, vec![value.holds, value.defined]);
+        let declared = compiler.tracks().to_vec();
+        Effort::rounds(manager, |effort| {
+            compiler.reconsider_order(effort)?;
+            let (defined, true) = compiler.factors(&[value.defined], &[], effort)? else { return Ok(None) };
+            let (holds, true) = compiler.factors(&[value.holds], &defined, effort)? else { return Ok(None) };
+            let result = |parts: &[Automaton]| moved(&parts[parts.len() - 1], compiler.tracks(), &declared);
+            Ok(Some([result(&holds)?, result(&defined)?]))
+        })
     }
 
     /// Finds the least examples. The outermost connectives get no automata where a search will do.
@@ -86,104 +69,84 @@ impl Frame {
         let conditions = dag.conjuncts(value.defined);
         let mut goals = [!value.holds, value.holds].map(|holds| Goal::new(dag, holds));
         self.check_covers(dag, value)?;
-        let roots = goals.iter().flat_map(|goal| goal.cases.iter().flatten()).chain(&conditions).copied();
-        let mut solver = Solver { compiler: Compiler::new(dag, &self.vars, roots), spelling: self.spelling(manager)? };
-        // A goal with one case goes first: if it has no word, the other is settled without its many.
-        let order = if goals[0].cases.len() < goals[1].cases.len() { [0, 1] } else { [1, 0] };
-        for effort in Effort::rounds(manager) {
-            let (defined, true) = solver.factors(&conditions, Vec::new(), effort)? else { continue };
-            let Some(least) = solver.search(&defined, usize::MAX, effort)? else { continue };
-            let Some(least) = least else { return Ok([None, None]) };
-            for side in order {
-                solver.pursue(&mut goals[side], &defined, least.len(), effort)?;
+        let roots = goals.iter().flat_map(|goal| &goal.cases).flat_map(|case| &case.conjuncts).chain(&conditions);
+        let mut compiler = Compiler::new(dag, &self.vars, roots.copied().collect());
+        // The goal with fewer cases goes first: if it has no word, the other is settled without its many.
+        let sides = if goals[0].cases.len() < goals[1].cases.len() { [0, 1] } else { [1, 0] };
+        let (mut defined_products, mut least_defined) = (Products::default(), None);
+        Effort::rounds(manager, |effort| {
+            compiler.reconsider_order(effort)?;
+            let spelling = Spelling::new(self, compiler.tracks().to_vec(), manager)?;
+            let (defined, true) = compiler.factors(&conditions, &[], effort)? else { return Ok(None) };
+            let defined = multiply(defined, effort.light())?;
+            if least_defined.is_none() {
+                least_defined = spelling.try_least_word(&defined, &mut defined_products, usize::MAX, effort)?;
+            }
+            let Some(found) = &least_defined else { return Ok(None) };
+            let Some(least) = found else { return Ok(Some([None, None])) };
+            for side in sides {
+                goals[side].pursue(&mut compiler, &spelling, &defined, least.len(), effort)?;
                 if goals[side].cases.is_empty() && goals[side].best.is_none() {
-                    return Ok(if side == 0 { [None, Some(least)] } else { [Some(least), None] });
+                    return Ok(Some([0, 1].map(|other| (other != side).then(|| least.clone()))));
                 }
             }
-            if goals.iter().all(|goal| goal.cases.is_empty()) {
-                return Ok(goals.map(|goal| goal.best));
-            }
-        }
-        Err(put_off_for_ever())
-    }
-}
-
-fn put_off_for_ever() -> Error {
-    Error::internal("an operation was put off in the round without a limit")
-}
-
-impl Spelling {
-    /// The words of `language` that spell an assignment.
-    pub(super) fn restrict(&self, language: &Automaton) -> Result<Automaton> {
-        let effort = Effort { manager: language.manager(), steps: u64::MAX };
-        let parts = self.shown.iter().chain(&self.tie).chain([language]).cloned().collect();
-        conjoin(parts, effort)?.ok_or_else(put_off_for_ever)
-    }
-
-    /// A least word of all `parts` that spells an assignment, if it has fewer than `below` letters.
-    pub(super) fn least_word(&self, manager: &Manager, parts: &[Automaton], below: usize) -> Result<Option<Word>> {
-        let parts: Vec<Automaton> = parts.iter().chain(&self.tie).cloned().collect();
-        least_word(manager, &parts, &self.shown, below)
+            Ok(goals.iter().all(|goal| goal.cases.is_empty()).then(|| goals.each_mut().map(|goal| goal.best.take())))
+        })
     }
 }
 
 /// The search for a least word of a disjunction of conjunctions.
 struct Goal {
     /// The disjuncts that are still open, the lightest first.
-    cases: Vec<Vec<Prop>>,
+    cases: Vec<Case>,
     best: Option<Word>,
+}
+
+struct Case {
+    conjuncts: Vec<Prop>,
+    products: Products,
 }
 
 impl Goal {
     fn new(dag: &mut Dag, prop: Prop) -> Self {
-        let by_weight = |dag: &mut Dag, prop: Prop| {
-            let mut parts = dag.conjuncts(prop);
-            parts.sort_by_key(|&part| dag.shape(part).weight);
-            parts
-        };
-        Self { cases: by_weight(dag, !prop).into_iter().map(|case| by_weight(dag, !case)).collect(), best: None }
-    }
-}
-
-struct Solver<'a> {
-    compiler: Compiler<'a>,
-    spelling: Spelling,
-}
-
-impl Solver<'_> {
-    /// Automata whose intersection holds that of `props` and `given`, and whether it is exactly that.
-    fn factors(&mut self, props: &[Prop], mut given: Vec<Automaton>, effort: Effort) -> Result<(Vec<Automaton>, bool)> {
-        let mut complete = true;
-        for &prop in props {
-            match self.compiler.compile(prop, effort)? {
-                Some(part) if part.is_empty() => return Ok((vec![part], true)),
-                Some(part) => given.push(part),
-                None => complete = false,
-            }
-        }
-        let factors = multiply(given, effort)?;
-        let is_empty = factors.iter().any(Automaton::is_empty);
-        Ok((factors, complete || is_empty))
+        let mut disjuncts = dag.conjuncts(!prop);
+        disjuncts.sort_by_key(|&disjunct| dag.shape(disjunct).weight);
+        let case = |negated: Prop| Case { conjuncts: dag.conjuncts(!negated), products: Products::default() };
+        Self { cases: disjuncts.into_iter().map(case).collect(), best: None }
     }
 
-    /// The outer `None` says that the search was put off.
-    fn search(&self, factors: &[Automaton], below: usize, effort: Effort) -> Result<Option<Option<Word>>> {
-        let effort = if factors.len() > 1 { effort } else { Effort { steps: u64::MAX, ..effort } };
-        effort.attempt(|| self.spelling.least_word(effort.manager, factors, below))
-    }
-
-    /// Closes the cases that `effort` allows. No defined word is shorter than `floor`.
-    fn pursue(&mut self, goal: &mut Goal, defined: &[Automaton], floor: usize, effort: Effort) -> Result<()> {
-        for case in std::mem::take(&mut goal.cases) {
-            let below = goal.best.as_ref().map_or(usize::MAX, Vec::len);
-            let (factors, complete) = self.factors(&case, defined.to_vec(), effort)?;
-            match self.search(&factors, below, effort)? {
+    /// Closes the cases that `effort` allows. No word of `defined` is shorter than `floor`.
+    fn pursue(
+        &mut self,
+        compiler: &mut Compiler,
+        spelling: &Spelling,
+        defined: &[Automaton],
+        floor: usize,
+        effort: Effort,
+    ) -> Result<()> {
+        for mut case in std::mem::take(&mut self.cases) {
+            let below = self.best.as_ref().map_or(usize::MAX, Vec::len);
+            let (parts, complete) = compiler.factors(&case.conjuncts, defined, effort)?;
+            let found = if self.best.is_some() && spelling.rules_out(&parts, defined, below, effort)? {
+                Some(None)
+            } else if complete {
+                spelling.try_least_word(&parts, &mut case.products, below, effort)?
+            } else {
+                // Some of the conjuncts may be enough to rule out every shorter word.
+                spelling
+                    .try_least_word(&parts, &mut Products::default(), below, effort.brief())?
+                    .filter(Option::is_none)
+            };
+            match found {
+                None => {
+                    compiler.note_stuck(parts);
+                    self.cases.push(case);
+                }
                 Some(None) => {}
-                Some(Some(word)) if complete => goal.best = Some(word),
-                _ => goal.cases.push(case),
+                Some(word) => self.best = word,
             }
-            if goal.best.as_ref().is_some_and(|word| word.len() == floor) {
-                goal.cases.clear();
+            if self.best.as_ref().is_some_and(|word| word.len() == floor) {
+                self.cases.clear();
                 break;
             }
         }

@@ -47,9 +47,9 @@ impl Table {
             let mut states = vec![(start, first)];
             let (mut table, mut numbers) = (Self::default(), HashMap::<[Node; 2], u32>::default());
             // Each pending pair has the test that waits for it, and says whether it is that test's high branch.
-            let mut pending: Vec<([Node; 2], Option<(u32, bool)>)> = Vec::new();
+            let mut pending = Vec::new();
             while let Some(&(own, root)) = states.get(table.states.len()) {
-                pending.push((root, None));
+                pending.push((root, None::<(u32, bool)>));
                 while let Some((pair, parent)) = pending.pop() {
                     kernel.spend(1, 48 * table.branches.len())?;
                     let number = *numbers.entry(pair).or_insert_with(|| {
