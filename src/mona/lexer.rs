@@ -149,6 +149,7 @@ fn skip_blanks(source: &Source, mut at: usize) -> Result<usize> {
         let rest = &source.text()[at..];
         at += match rest.as_bytes() {
             [b' ' | b'\t' | b'\n' | b'\x0b' | b'\x0c', ..] => 1,
+            [0xc2, 0xa0, ..] => '\u{a0}'.len_utf8(),
             [b'#', ..] => rest.find('\n').unwrap_or(rest.len()),
             [b'/', b'*', ..] => {
                 4 + rest[2..].find("*/").ok_or_else(|| source.error(at, "syntax error: this comment is not closed"))?
