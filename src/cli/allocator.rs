@@ -39,7 +39,7 @@ fn granted(block: *mut u8, size: usize) -> *mut u8 {
     const LARGE: usize = 4 << 20;
     if block.is_null() {
         give_up();
-    } else if size >= LARGE {
+    } else if size >= LARGE && !cfg!(debug_assertions) {
         ask_for_huge_pages(block, size);
     }
     block

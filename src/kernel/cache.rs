@@ -3,7 +3,7 @@
 use std::any::{Any, TypeId};
 use std::hash::Hash;
 
-use super::index::{Index, hash_words};
+use super::index::{Index, Near, hash_words};
 use crate::base::HashMap;
 
 /// The identity under which an adaptor's results are cached.
@@ -34,10 +34,20 @@ pub(super) struct Entry {
 
 impl Entry {
     #[inline]
-    fn hash64(&self) -> u64 {
-        hash_words([self.key[0], self.key[1], self.key[2], self.tag])
+    fn probe(&self) -> Near {
+        let [a, b, c] = self.key;
+        // The newest node, or else the first word, runs through the slots. The other words say from where.
+        let (runner, others) = match self.node_words() {
+            0 => (a, [b, c]),
+            1 => (a >> 1, [b, c]),
+            2 => (a.max(b) >> 1, [0, c]),
+            _ => (a.max(b).max(c) >> 1, [0, 0]),
+        };
+        let offset = hash_words([others[0], others[1], self.tag, 0]) >> 32;
+        Near { anchor: runner.wrapping_add(offset as u32), hash: hash_words([a, b, c, self.tag]) }
     }
 
+    #[inline]
     pub fn node_words(&self) -> usize {
         (self.tag & 3) as usize
     }
@@ -73,7 +83,7 @@ impl Cache {
         Self {
             entries: Vec::new(),
             index: Index::default(),
-            capacity: 1 << 19,
+            capacity: 1 << 17,
             hits: 0,
             misses: 0,
             next_operation: Operation::FIRST_FRESH,
@@ -83,10 +93,10 @@ impl Cache {
     }
 
     /// The value for a key. If there is none, `value` becomes it.
-    #[inline]
+    #[inline(always)]
     pub fn find_or_add(&mut self, tag: u32, key: [u32; 3], value: u32) -> Lookup {
         let entry = Entry { key, tag, value };
-        match self.index.find(entry.hash64(), |at| self.entries[at].key == key && self.entries[at].tag == tag) {
+        match self.index.find(entry.probe(), |at| self.entries[at].key == key && self.entries[at].tag == tag) {
             Ok(at) => {
                 self.hits += 1;
                 Lookup::Hit(self.entries[at].value)
@@ -125,7 +135,7 @@ impl Cache {
     }
 
     pub fn reindex(&mut self, room: usize) {
-        self.index.rebuild(room, self.entries.iter().map(Entry::hash64));
+        self.index.rebuild(room, self.entries.iter().map(Entry::probe));
     }
 
     pub fn fresh_operation(&mut self) -> Operation {

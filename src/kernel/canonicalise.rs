@@ -54,8 +54,9 @@ impl Kernel {
         self.cache.fresh_operation()
     }
 
-    /// The operation that equal `name`s share, for adaptors that carry scratch space.
-    pub(crate) fn named_operation<K: Hash + Eq + Clone + 'static>(&mut self, name: &K) -> Operation {
+    /// The identity for [`run`](Self::run) that equal `name`s share, also across calls of
+    /// [`Manager::build`](crate::Manager::build). A name of a private type cannot clash with another's.
+    pub fn named_operation<K: Hash + Eq + Clone + 'static>(&mut self, name: &K) -> Operation {
         self.cache.named_operation(name)
     }
 

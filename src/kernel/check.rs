@@ -45,7 +45,7 @@ fn check_node(store: &Store, index: usize) -> Result<()> {
     require(record.is_state() || record.low & 1 == 0, "low edges are regular")?;
     let members = store.shared_automata.get(component as usize).map(|shared| store.members(shared));
     require(members.map_or(component == ACYCLIC, |members| members.contains(&index)), "components are contiguous")?;
-    let found = store.node_table.find(record.hash64(), |other| store.nodes[other].record == record);
+    let found = store.node_table.find(record.probe(), |other| store.nodes[other].record == record);
     require(found.ok() == Some(index), "the node table finds every node")
 }
 

@@ -1,6 +1,6 @@
 //! A hash index over an array that only grows at its end.
 
-/// Finds positions `0..len` of an array that the caller keeps, by linear probing.
+/// Finds positions `0..len` of an array that the caller keeps, by open addressing.
 ///
 /// A slot is 0, or holds `position + 1` in its low bits and a tag from the hash in the rest. The
 /// tag spares most visits to the array, so a miss costs one cache line and an entry 8 to 16 bytes.
@@ -14,6 +14,49 @@ pub(crate) struct Index {
 pub(crate) struct Vacancy {
     at: usize,
     tag: u32,
+}
+
+/// Where to look for a key: a plain hash, or a [`Near`].
+pub(crate) trait Probe: Copy {
+    fn hash(self) -> u64;
+    fn anchor(self) -> Option<u32>;
+}
+
+impl Probe for u64 {
+    #[inline]
+    fn hash(self) -> u64 {
+        self
+    }
+
+    #[inline]
+    fn anchor(self) -> Option<u32> {
+        None
+    }
+}
+
+/// A key that first tries a few slots chosen by its `anchor`, and only then goes by its hash.
+///
+/// Nodes are made and visited in nearly the order of their numbers. With such a number as the
+/// anchor, successive look-ups fall on the same cache lines, where a plain hash misses on each.
+#[derive(Clone, Copy)]
+pub(crate) struct Near {
+    pub anchor: u32,
+    pub hash: u64,
+}
+
+/// The slots that are tried in one place.
+const GROUP: usize = 4;
+
+impl Probe for Near {
+    #[inline]
+    fn hash(self) -> u64 {
+        self.hash
+    }
+
+    #[inline]
+    fn anchor(self) -> Option<u32> {
+        Some(self.anchor)
+    }
 }
 
 impl Default for Index {
@@ -40,7 +83,7 @@ impl Index {
 
     /// Indexes an array anew from the hashes of its entries, with room for `room` entries.
     #[cold]
-    pub fn rebuild(&mut self, room: usize, hashes: impl Iterator<Item = u64>) {
+    pub fn rebuild(&mut self, room: usize, hashes: impl Iterator<Item = impl Probe>) {
         self.reset(room);
         for (position, hash) in hashes.enumerate() {
             self.insert(hash, position);
@@ -53,21 +96,27 @@ impl Index {
         2 * len >= self.slots.len()
     }
 
-    #[inline]
-    pub fn find(&self, hash: u64, mut matches: impl FnMut(usize) -> bool) -> Result<usize, Vacancy> {
-        let mask = self.slots.len() - 1;
+    #[inline(always)]
+    pub fn find(&self, probe: impl Probe, mut matches: impl FnMut(usize) -> bool) -> Result<usize, Vacancy> {
+        let (hash, mask) = (probe.hash(), self.slots.len() - 1);
         let tag = hash as u32 & !(mask as u32);
-        let mut at = (hash >> self.shift) as usize;
+        let mut far = (hash >> self.shift) as usize;
+        let mut group = probe.anchor().map_or(far, |anchor| anchor as usize * GROUP + far % GROUP);
         loop {
-            let slot = self.slots[at & mask];
-            if slot == 0 {
-                return Err(Vacancy { at: at & mask, tag });
+            for turn in 0..GROUP {
+                let at = (group ^ turn) & mask;
+                let slot = self.slots[at];
+                if slot == 0 {
+                    return Err(Vacancy { at, tag });
+                }
+                let position = (slot ^ tag) as usize;
+                if position <= mask && matches(position - 1) {
+                    return Ok(position - 1);
+                }
             }
-            let position = (slot ^ tag) as usize;
-            if position <= mask && matches(position - 1) {
-                return Ok(position - 1);
-            }
-            at += 1;
+            // Anchors fill long runs of groups, so the search leaps. An odd stride visits every group.
+            far = far.wrapping_add(((hash >> 16) as usize | 1).wrapping_mul(GROUP));
+            group = far;
         }
     }
 
@@ -78,7 +127,7 @@ impl Index {
 
     /// Adds an entry that is known to be new.
     #[inline]
-    pub fn insert(&mut self, hash: u64, position: usize) {
+    pub fn insert(&mut self, hash: impl Probe, position: usize) {
         if let Err(vacancy) = self.find(hash, |_| false) {
             self.fill(vacancy, position);
         }

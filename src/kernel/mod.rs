@@ -74,7 +74,7 @@ impl Kernel {
     pub fn view(&self, node: Node) -> Step<Node> {
         let record = self.store.record(node);
         let accepting = node.is_accepting();
-        let [low, high] = [record.low, record.high].map(|edge| Node(edge).complement_if(accepting));
+        let (low, high) = (Node(record.low).complement_if(accepting), Node(record.high).complement_if(accepting));
         match record.label {
             STATE => Step::State { accepting, next: low },
             track => Step::Test { track: Track::new(track), low, high },

@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use super::index::{Near, hash_words};
+
 /// One bit position of a letter. Transition diagrams test tracks in increasing order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Track(u32);
@@ -11,11 +13,13 @@ impl Track {
     pub const LIMIT: u32 = 1 << 30;
 
     /// The track with this index.
+    #[inline]
     pub const fn new(index: u32) -> Self {
         Self(index)
     }
 
     /// The index of this track.
+    #[inline]
     pub const fn index(self) -> u32 {
         self.0
     }
@@ -155,7 +159,13 @@ impl Record {
 
     #[inline]
     pub fn hash64(self) -> u64 {
-        super::index::hash_words([self.low, self.high, self.label, 0])
+        hash_words([self.low, self.high, self.label, 0])
+    }
+
+    /// Anchored at the newer branch, which has few parents and was often made just before.
+    #[inline]
+    pub fn probe(self) -> Near {
+        Near { anchor: self.low.max(self.high) >> 1, hash: self.hash64() }
     }
 }
 

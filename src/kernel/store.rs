@@ -88,7 +88,7 @@ impl Store {
 
     #[inline]
     fn acyclic(&mut self, record: Record) -> Result<Node> {
-        let vacancy = match self.node_table.find(record.hash64(), |at| self.nodes[at].record == record) {
+        let vacancy = match self.node_table.find(record.probe(), |at| self.nodes[at].record == record) {
             Ok(index) => return Ok(Node((index as u32) << 1)),
             Err(vacancy) => vacancy,
         };
@@ -151,7 +151,7 @@ impl Store {
             self.index_nodes(self.nodes.len());
         } else {
             for (index, stored) in self.nodes.iter().enumerate().skip(first_node as usize) {
-                self.node_table.insert(stored.record.hash64(), index);
+                self.node_table.insert(stored.record.probe(), index);
             }
         }
         first_node
@@ -175,7 +175,7 @@ impl Store {
     }
 
     pub fn index_nodes(&mut self, room: usize) {
-        self.node_table.rebuild(room, self.nodes.iter().map(|stored| stored.record.hash64()));
+        self.node_table.rebuild(room, self.nodes.iter().map(|stored| stored.record.probe()));
     }
 
     pub fn index_exit_automata(&mut self) {

@@ -34,10 +34,11 @@ impl Kernel {
         Reach::new().reaches(self, ordered([a, b]), look_for_overlap)
     }
 
-    /// Breadth-first over letters, and depth-first with low branches first within a letter.
-    fn least_common_word(&mut self, start: [Node; 2]) -> Result<Option<Vec<Letter>>> {
+    /// [`Automaton::common_word`] for two states.
+    pub fn common_word(&mut self, a: Node, b: Node) -> Result<Option<Vec<Letter>>> {
+        // Breadth-first over letters, and depth-first with low branches first within a letter.
         let (mut seen, mut trail) = (HashSet::default(), Vec::new());
-        let mut stack = vec![(start, 0, Via::Start)];
+        let mut stack = vec![([a, b], 0, Via::Start)];
         let mut states = std::collections::VecDeque::new();
         while let Some(([a, b], parent, via)) = stack.pop().or_else(|| states.pop_front()) {
             if a == Node::ZERO || b == Node::ZERO || a == !b || !seen.insert(ordered([a, b])) {
@@ -79,12 +80,12 @@ fn spell(trail: &[(usize, Via)], mut at: usize) -> Vec<Letter> {
 impl Automaton {
     /// The least word of the language, or `None` if it is empty.
     pub fn shortest_word(&self) -> Result<Option<Vec<Letter>>> {
-        self.query(|kernel, state| kernel.least_common_word([state, Node::ONE]))
+        self.query(|kernel, state| kernel.common_word(state, Node::ONE))
     }
 
     /// The least word in both languages.
     pub fn common_word(&self, other: &Self) -> Result<Option<Vec<Letter>>> {
-        self.query(|kernel, state| kernel.least_common_word([state, kernel.node(other)?]))
+        self.query(|kernel, state| kernel.common_word(state, kernel.node(other)?))
     }
 
     /// The least word of `self` that is not in `other`: a counter-example to inclusion.

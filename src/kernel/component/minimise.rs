@@ -4,7 +4,7 @@
 
 use super::fingerprint::Fingerprints;
 use super::{hopcroft, refill};
-use crate::kernel::index::Index;
+use crate::kernel::index::{Index, Near};
 use crate::kernel::meter::Meter;
 use crate::kernel::node::Record;
 use crate::{Error, Result};
@@ -87,7 +87,9 @@ impl Minimiser {
                 self.leaders[index] = test.low >> 1;
                 continue;
             }
-            match self.table.find(test.hash64(), |other| self.quotient[other] == test) {
+            let (first, last) = (test.low.min(test.high) >> 1, test.low.max(test.high) >> 1);
+            let anchor = if (last as usize) < nodes.len() { last } else { first };
+            match self.table.find(Near { anchor, hash: test.hash64() }, |other| self.quotient[other] == test) {
                 Ok(other) => self.leaders[index] = other as u32,
                 Err(vacancy) => {
                     self.table.fill(vacancy, index);

@@ -1,7 +1,7 @@
 //! Transition diagrams whose leaves are sets, and their unions.
 
 use super::sets::{EMPTY, FULL, Set, Sets};
-use crate::kernel::index::{Index, hash_words};
+use crate::kernel::index::{Index, Near, hash_words};
 use crate::{Error, Kernel, Limit, Result, Step, Track};
 
 /// A test's position, or `LEAF | set << 1 | accepting`.
@@ -14,6 +14,11 @@ pub(super) const UNKNOWN: Diagram = u32::MAX;
 
 pub(super) const fn leaf(set: Set, accepting: bool) -> Diagram {
     LEAF | set << 1 | accepting as u32
+}
+
+/// The number of the later test or, for two leaves, of the later set.
+fn newer(a: Diagram, b: Diagram) -> u32 {
+    if a.min(b) >= LEAF { a.max(b) >> 1 } else { (a ^ LEAF).max(b ^ LEAF) - LEAF }
 }
 
 /// Where the moves of a set come from.
@@ -78,7 +83,8 @@ impl Diagrams {
             return low;
         }
         let test = [track, low, high];
-        let hash = |[track, low, high]: [u32; 3]| hash_words([low, high, track, 0]);
+        let hash =
+            |[track, low, high]: [u32; 3]| Near { anchor: newer(low, high), hash: hash_words([low, high, track, 0]) };
         self.table.find(hash(test), |at| self.tests[at] == test).unwrap_or_else(|vacancy| {
             self.table.fill(vacancy, self.tests.len());
             self.tests.push(test);
