@@ -1,1 +1,37 @@
-//! Petri nets.
+//! Petri nets: reachability, deadlock, counts and bounds, with answers that can be checked.
+//!
+//! ```
+//! use shared_automata::Manager;
+//! use shared_automata::petri::{Checker, Net, Target, Transition, Verdict};
+//!
+//! // Any number of processes share one lock.
+//! let mut net = Net::new();
+//! let idle = net.add_parametric_place("idle", 1..)?;
+//! let (lock, busy) = (net.add_place("lock", 1)?, net.add_place("busy", 0)?);
+//! net.add_transition(Transition::new("enter").take(idle, 1).take(lock, 1).put(busy, 1))?;
+//! net.add_transition(Transition::new("leave").take(busy, 1).put(idle, 1).put(lock, 1))?;
+//!
+//! let mut checker = Checker::new(&Manager::new(), &net)?;
+//! let Verdict::Safe(proof) = checker.check(&Target::tokens(busy, 2..))? else { panic!() };
+//! proof.certify()?;
+//! assert!(matches!(checker.check(&Target::tokens(idle, ..=0))?, Verdict::Unsafe(_)));
+//! assert_eq!(checker.count()?, None);
+//! # Ok::<(), shared_automata::Error>(())
+//! ```
+
+mod checker;
+mod formulas;
+mod net;
+mod proof;
+mod read;
+mod search;
+mod structure;
+mod target;
+mod trace;
+
+pub use checker::{Checker, Method, Progress, Verdict};
+pub use net::{Net, Place, Transition};
+pub use proof::Proof;
+pub use read::query::Property;
+pub use target::Target;
+pub use trace::{Firing, Trace};

@@ -1,0 +1,83 @@
+//! Answers about nets, as text and as JSON.
+
+use indicatif::ProgressBar;
+use serde_json::{Map, Value, json};
+use shared_automata::petri::{Net, Property, Trace, Verdict};
+use shared_automata::{BigUint, Result};
+
+use crate::output;
+
+pub struct Printer<'a> {
+    pub net: &'a Net,
+    pub json: bool,
+    pub progress: &'a ProgressBar,
+}
+
+impl Printer<'_> {
+    fn print(&self, lines: &[String], value: &Value) -> Result<()> {
+        self.progress.suspend(|| match self.json {
+            true => output::print_json(value),
+            false => output::print(&lines.iter().map(|line| output::printable(line) + "\n").collect::<String>()),
+        })
+    }
+
+    /// Counts are strings in JSON, because they can be of any size.
+    pub fn count(&self, count: Option<BigUint>) -> Result<()> {
+        let count = count.map_or_else(|| "infinite".to_owned(), |count| count.to_string());
+        self.print(&[format!("markings: {count}")], &json!({ "markings": count }))
+    }
+
+    pub fn bounds(&self, bounds: &[Option<BigUint>]) -> Result<()> {
+        let answer = if bounds.contains(&None) { "unbounded" } else { "bounded" };
+        let words =
+            bounds.iter().map(|bound| bound.as_ref().map_or_else(|| "unbounded".to_owned(), BigUint::to_string));
+        let named: Vec<(String, String)> = self.net.place_names().iter().cloned().zip(words).collect();
+        let lines = named.iter().map(|(name, bound)| format!("{name}: {bound}"));
+        let lines: Vec<String> = std::iter::once(answer.to_owned()).chain(lines).collect();
+        let bounds: Map<String, Value> = named.into_iter().map(|(name, bound)| (name, bound.into())).collect();
+        self.print(&lines, &json!({ "answer": answer, "bounds": bounds }))
+    }
+
+    pub fn unknown(&self, property: &Property) -> Result<()> {
+        let lines = ["unknown".to_owned(), format!("property {}: unknown", property.id())];
+        self.print(&lines, &json!({ "answer": "unknown", "property": property.id(), "holds": null }))
+    }
+
+    pub fn verdict(&self, verdict: &Verdict, property: Option<&Property>, certified: bool) -> Result<()> {
+        let (answer, trace) = match verdict {
+            Verdict::Safe(_) => ("safe", None),
+            Verdict::Unsafe(trace) => ("unsafe", Some(trace)),
+            _ => match property {
+                Some(property) => return self.unknown(property),
+                None => ("unknown", None),
+            },
+        };
+        let (mut lines, mut value) = (vec![answer.to_owned()], json!({ "answer": answer }));
+        if let Some(property) = property {
+            let holds = property.is_invariant() == trace.is_none();
+            lines.push(format!("property {}: {holds}", property.id()));
+            (value["property"], value["holds"]) = (property.id().into(), holds.into());
+        }
+        if let Some(trace) = trace {
+            lines.extend(trace.display(self.net).to_string().lines().map(str::to_owned));
+            value["trace"] = self.trace(trace);
+        } else if certified && answer == "safe" {
+            lines.push("certified".to_owned());
+            value["certified"] = true.into();
+        }
+        self.print(&lines, &value)
+    }
+
+    fn trace(&self, trace: &Trace) -> Value {
+        let marking = |tokens: &[u64]| -> Map<String, Value> {
+            let marked = self.net.place_names().iter().zip(tokens).filter(|&(_, &tokens)| tokens > 0);
+            marked.map(|(name, &tokens)| (name.clone(), tokens.into())).collect()
+        };
+        let firings = trace.firings().iter().map(|firing| {
+            let names: Vec<&String> = firing.transitions().iter().map(|&at| &self.net.transition_names()[at]).collect();
+            json!({ "transitions": names, "times": firing.times() })
+        });
+        let firings: Vec<Value> = firings.collect();
+        json!({ "initial": marking(trace.initial_marking()), "firings": firings, "reached": marking(trace.final_marking()) })
+    }
+}

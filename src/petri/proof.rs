@@ -1,0 +1,191 @@
+//! Why a target is safe, and a second check of that.
+//!
+//! The check uses the original net and plain Presburger sets and relations. It shares neither the
+//! firing adaptor nor any reduction with the search, which only supplies the claims.
+
+use std::fmt;
+use std::rc::Rc;
+
+use super::net::{Interval, Rule};
+use super::search::Model;
+use super::structure::Lemma;
+use super::target::Part;
+use super::{Net, Target};
+use crate::presburger::{Formula, Set, Space, Term};
+use crate::{Automaton, Error, Result};
+
+/// An inductive invariant that excludes a target.
+///
+/// It is a conjunction: some places are always empty, some weighted sums never grow, and the
+/// marking lies in a set that the search found.
+#[derive(Clone)]
+pub struct Proof {
+    model: Rc<Model>,
+    target: Target,
+    /// Those that exclude alternatives of the target.
+    lemmas: Vec<Lemma>,
+    found: Automaton,
+}
+
+impl fmt::Debug for Proof {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Proof").field("lemmas", &self.lemmas).field("found", &self.found).finish_non_exhaustive()
+    }
+}
+
+fn require(holds: bool, claim: impl FnOnce() -> String) -> Result<()> {
+    if holds { Ok(()) } else { Err(Error::internal(format!("the certificate fails: it is not true that {}", claim()))) }
+}
+
+impl Proof {
+    pub(super) fn new(model: Rc<Model>, target: Target, lemmas: Vec<Lemma>, found: Automaton) -> Self {
+        Self { model, target, lemmas, found }
+    }
+
+    /// A set that holds every reachable marking and none of the target. Its variables are the places.
+    pub fn markings(&self) -> Result<Set> {
+        let check = Check::new(self)?;
+        let lemmas = Formula::all(self.lemmas.iter().map(|lemma| lemma.formula(|place| check.tokens(place))));
+        check.found.and(&check.space.set(&(lemmas & check.assumed(0..check.net.initial.len())))?)
+    }
+
+    /// Checks the invariant again: it holds at the start, every rule keeps it, and it misses the target.
+    ///
+    /// This costs one image for each rule. A fault gives [`ErrorKind::Internal`](crate::ErrorKind::Internal).
+    pub fn certify(&self) -> Result<()> {
+        let check = Check::new(self)?;
+        let net = check.net;
+        let initial = check.space.set(&net.initial_formula())?;
+        let mut lemmas = self.lemmas.clone();
+        lemmas.extend(check.lemmas_for_caps()?);
+        let unmarkable = Formula::all(self.model.structure.unmarkable().map(|place| check.tokens(place).equals(0)));
+        for claim in lemmas.iter().map(|lemma| lemma.formula(|place| check.tokens(place))).chain([unmarkable]) {
+            require(initial.is_subset(&check.space.set(&claim)?)?, || format!("{claim} holds at the start"))?;
+        }
+        require(initial.is_subset(&check.found)?, || "the set holds the initial markings".to_owned())?;
+        for (rule, name) in net.rules.iter().zip(net.transition_names()) {
+            require(check.keeps_all(rule, &lemmas)?, || format!("`{name}` keeps the invariant"))?;
+        }
+        require(check.misses_target()?, || "the invariant misses the target".to_owned())
+    }
+}
+
+struct Check<'a> {
+    proof: &'a Proof,
+    net: &'a Net,
+    space: Space,
+    found: Set,
+}
+
+impl<'a> Check<'a> {
+    fn new(proof: &'a Proof) -> Result<Self> {
+        let space = proof.model.named_space()?;
+        Ok(Self { proof, net: &proof.model.net, found: proof.model.export(&space, &proof.found)?, space })
+    }
+
+    fn tokens(&self, place: usize) -> Term {
+        self.net.named_tokens(place)
+    }
+
+    fn is_impossible(&self, formula: &Formula) -> Result<bool> {
+        Ok(self.space.set(formula)?.is_empty())
+    }
+
+    /// What the invariant says of each of `places` by itself.
+    fn assumed(&self, places: impl IntoIterator<Item = usize>) -> Formula {
+        let structure = &self.proof.model.structure;
+        let high = |place: usize| if structure.markable[place] { structure.caps[place] } else { Some(0) };
+        Formula::all(
+            places.into_iter().map(|place| Interval { low: 0, high: high(place) }.formula(&self.tokens(place))),
+        )
+    }
+
+    /// Sums that imply the caps. A capacity needs none, since it is part of what firing means.
+    fn lemmas_for_caps(&self) -> Result<Vec<Lemma>> {
+        let structure = &self.proof.model.structure;
+        let mut open: Vec<bool> =
+            structure.caps.iter().zip(&self.net.capacities).map(|(cap, capacity)| cap != capacity).collect();
+        let mut lemmas = Vec::new();
+        for lemma in structure.semiflows.iter().filter(|lemma| lemma.weights.iter().all(|&(_, weight)| weight > 0)) {
+            let mut implied = lemma.weights.iter().filter(|&&(place, weight)| {
+                structure.caps[place].is_some_and(|cap| i128::from(weight) * (i128::from(cap) + 1) > lemma.high)
+            });
+            if implied.by_ref().filter(|&&(place, _)| std::mem::take(&mut open[place])).count() > 0 {
+                lemmas.push(lemma.clone());
+            }
+        }
+        require(!open.contains(&true), || "a sum bounds every capped place".to_owned()).map(|()| lemmas)
+    }
+
+    fn keeps_all(&self, rule: &Rule, lemmas: &[Lemma]) -> Result<bool> {
+        let (markable, tokens) = (&self.proof.model.structure.markable, |place| self.tokens(place));
+        let enabled = self.net.enabling(rule, tokens) & self.assumed(rule.places());
+        if self.is_impossible(&enabled)? {
+            return Ok(true);
+        }
+        let filled = rule
+            .updates
+            .iter()
+            .filter(|&(&place, _)| !markable[place])
+            .map(|(_, update)| update.term(tokens).at_least(1));
+        let mut faults: Vec<Formula> = filled.collect();
+        for lemma in lemmas {
+            let weighted = rule.updates.iter().filter_map(|(&place, update)| {
+                let at = lemma.weights.binary_search_by_key(&place, |entry| entry.0).ok()?;
+                Some((update.term(tokens) - tokens(place)) * lemma.weights[at].1)
+            });
+            faults.extend(weighted.reduce(|a, b| a + b).map(|gain| match lemma.low {
+                Some(_) => gain.differs_from(0),
+                None => gain.greater_than(0),
+            }));
+        }
+        if !self.is_impossible(&(enabled.clone() & Formula::any(faults)))? {
+            return Ok(false);
+        } else if self.found.is_universal() {
+            return Ok(true);
+        }
+        let image = self.net.relation(&self.space, rule, &enabled)?.image(&self.found)?;
+        // The sums are kept, so a successor outside the caps has no predecessor within the invariant.
+        Ok(!image.minus(&self.found)?.overlaps(&self.space.set(&self.assumed(rule.updates.keys().copied()))?)?)
+    }
+
+    fn misses_target(&self) -> Result<bool> {
+        let tokens = |place| self.tokens(place);
+        let all = self.found.and(&self.space.set(&self.assumed(0..self.net.initial.len()))?)?;
+        let within = |formula: Formula| all.and(&self.space.set(&formula)?);
+        let any = |mut formulas: Vec<Formula>| {
+            formulas.drain(..).try_fold(self.space.empty(), |some, formula| some.or(&within(formula)?))
+        };
+        if let [Part::AnyCube(cubes)] = &self.proof.target.parts[..] {
+            for cube in cubes {
+                let excluded = match self.proof.lemmas.iter().find(|lemma| lemma.excludes(cube)) {
+                    Some(lemma) => {
+                        !self.space.set(&lemma.formula(tokens))?.overlaps(&self.space.set(&cube.formula(tokens))?)?
+                    }
+                    None => cube
+                        .iter()
+                        .try_fold(all.clone(), |set, (place, range)| {
+                            set.and(&self.space.set(&range.formula(&tokens(place)))?)
+                        })?
+                        .is_empty(),
+                };
+                if !excluded {
+                    return Ok(false);
+                }
+            }
+            return Ok(true);
+        }
+        let hits = self.proof.target.evaluate(|part, operands: Vec<Set>| match part {
+            Part::AnyCube(cubes) => any(cubes.iter().map(|cube| cube.formula(tokens)).collect()),
+            Part::AnyEnabled(names) => {
+                let transitions = self.net.transitions_of(names.as_deref())?;
+                any(transitions.into_iter().map(|at| self.net.enabling(&self.net.rules[at], tokens)).collect())
+            }
+            Part::Formula(formula) => within(self.net.bind_places(formula, tokens)?),
+            Part::Not => all.minus(&operands[0]),
+            Part::And => operands[0].and(&operands[1]),
+            Part::Or => operands[0].or(&operands[1]),
+        })?;
+        Ok(hits.is_empty())
+    }
+}

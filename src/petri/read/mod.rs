@@ -1,0 +1,113 @@
+//! Readers for nets and for the Model Checking Contest's queries.
+
+mod pnml;
+pub(super) mod query;
+mod spec;
+mod tina;
+mod xml;
+
+use super::Net;
+use super::net::MAX_TOKENS;
+use crate::{Result, Source};
+
+impl Net {
+    /// Reads mist's `.spec`, PNML or Tina's `.net`, whichever the text is.
+    ///
+    /// Fails with a position on bad text, and by name on colours, timed arcs and the like. Time
+    /// intervals and priorities of transitions are left out with a [warning](Self::warnings), and
+    /// a [`Checker`](super::Checker) then gives only the answers that stay sound.
+    pub fn parse(source: &Source) -> Result<Self> {
+        let mut lines = source.text().lines().map(str::trim_start);
+        let first = lines.find(|line| !line.is_empty() && !line.starts_with('#')).unwrap_or("");
+        match first.split(|c: char| !c.is_alphanumeric()).next() {
+            _ if first.starts_with('<') => pnml::read(source),
+            Some("vars") => spec::read(source),
+            Some("net" | "tr" | "pl" | "pr" | "lb" | "nt") => tina::read(source),
+            _ => Err(source.error(
+                source.text().find(first).unwrap_or(0),
+                "expected a net: `vars` starts a .spec file, `<` PNML, and `net`, `tr` or `pl` a Tina .net file",
+            )),
+        }
+    }
+
+    fn warn(&mut self, source: &Source, offset: usize, message: &str) {
+        self.warnings.push(source.error(offset, message).to_string());
+    }
+
+    /// Notes that the file restricts firing by `what`, which the net leaves out.
+    fn ignore_restriction(&mut self, source: &Source, offset: usize, what: &'static str) {
+        if self.ignored_restriction.is_none() {
+            self.ignored_restriction = Some(what);
+            self.warn(
+                source,
+                offset,
+                &format!("{what} are not supported and are left out, so only `safe` is answered"),
+            );
+        }
+    }
+}
+
+/// A number of tokens, as decimal `digits` times `scale`.
+fn tokens(source: &Source, offset: usize, digits: &str, scale: u64) -> Result<u64> {
+    if digits.is_empty() || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
+        return Err(source.error(offset, format!("expected a natural number, found `{digits}`")));
+    }
+    let number = digits.parse::<u64>().ok().and_then(|number| number.checked_mul(scale));
+    number
+        .filter(|&number| number <= MAX_TOKENS)
+        .ok_or_else(|| source.unsupported(offset, "this number is above the limit of 2^48 tokens"))
+}
+
+/// A position in text where `#` starts a comment.
+struct Cursor<'a> {
+    source: &'a Source,
+    offset: usize,
+}
+
+impl<'a> Cursor<'a> {
+    /// Skips white space and comments, and gives the text from there on.
+    fn rest(&mut self) -> &'a str {
+        let text = self.source.text();
+        loop {
+            let rest = text[self.offset..].trim_start();
+            self.offset = text.len() - rest.len();
+            if !rest.starts_with('#') {
+                return rest;
+            }
+            self.offset += rest.find('\n').unwrap_or(rest.len());
+        }
+    }
+
+    /// The offset of the next token.
+    fn here(&mut self) -> usize {
+        self.rest();
+        self.offset
+    }
+
+    /// The longest run of letters, digits and `extra` characters that comes next.
+    fn peek_word(&mut self, extra: &[char]) -> &'a str {
+        let rest = self.rest();
+        // Combining accents belong to the letter before them.
+        let inside = |c: char| c.is_alphanumeric() || extra.contains(&c) || ('\u{300}'..='\u{36f}').contains(&c);
+        &rest[..rest.find(|c| !inside(c)).unwrap_or(rest.len())]
+    }
+
+    fn eat(&mut self, symbol: &str) -> bool {
+        let found = self.rest().starts_with(symbol);
+        self.offset += if found { symbol.len() } else { 0 };
+        found
+    }
+
+    fn expect(&mut self, symbol: &str) -> Result<()> {
+        if self.eat(symbol) { Ok(()) } else { Err(self.expected(&format!("`{symbol}`"))) }
+    }
+
+    fn expected(&mut self, what: &str) -> crate::Error {
+        let found = match (self.peek_word(&['_']), self.rest().chars().next()) {
+            (_, None) => "the end of the file".to_owned(),
+            ("", Some(c)) => format!("`{c}`"),
+            (word, _) => format!("`{word}`"),
+        };
+        self.source.error(self.offset, format!("expected {what}, found {found}"))
+    }
+}

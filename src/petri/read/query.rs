@@ -1,0 +1,201 @@
+//! Reachability properties in the Model Checking Contest's XML.
+
+use std::collections::BTreeMap;
+
+use num_traits::Signed;
+use roxmltree::Node;
+
+use super::xml::{Xml, child, elements, tag, text};
+use crate::base::limits::MAX_DIGITS;
+use crate::petri::net::MAX_TOKENS;
+use crate::petri::target::Part;
+use crate::petri::{Net, Place, Target};
+use crate::presburger::{Term, Variable};
+use crate::{BigInt, Result, Source};
+
+/// One property of a query file: `EF body` or `AG body`.
+#[derive(Clone, Debug)]
+pub struct Property {
+    id: String,
+    target: Target,
+    is_invariant: bool,
+}
+
+impl Property {
+    /// Reads a `<property-set>` about `net`: token counts, fireability and deadlock under one EF or AG.
+    ///
+    /// Other temporal operators and unknown places are errors with a position.
+    pub fn parse_all(net: &Net, source: &Source) -> Result<Vec<Self>> {
+        let xml = Xml::parse(source)?;
+        let reader = Reader { xml: &xml, net };
+        let root = xml.document.root_element();
+        let properties: Vec<_> = root.descendants().filter(|&node| tag(node) == "property").collect();
+        if properties.is_empty() {
+            return Err(xml.error(root, "expected a <property-set> with at least one <property>"));
+        }
+        properties.into_iter().zip(1..).map(|(node, number)| reader.property(node, number)).collect()
+    }
+
+    /// The property's id, or else its number.
+    pub fn id(&self) -> &str {
+        &self.id
+    }
+
+    /// The body of an EF formula, or the negated body of an AG formula.
+    pub fn target(&self) -> &Target {
+        &self.target
+    }
+
+    /// Whether this is an AG formula, which holds if its target is not reachable. An EF formula holds if it is.
+    pub fn is_invariant(&self) -> bool {
+        self.is_invariant
+    }
+}
+
+/// Weights of places, and a constant.
+#[derive(Default)]
+struct Sum(BTreeMap<usize, BigInt>, BigInt);
+
+impl Sum {
+    fn add(&mut self, other: Self, factor: &BigInt) {
+        other.0.into_iter().for_each(|(place, weight)| *self.0.entry(place).or_default() += weight * factor);
+        self.0.retain(|_, weight| weight.bits() > 0);
+        self.1 += other.1 * factor;
+    }
+
+    /// The markings in which `sign` times this sum is at least `least`.
+    fn at_least(&self, sign: i32, least: i32) -> Target {
+        let bound = least - &self.1 * sign;
+        if let (1, Some((&place, weight))) = (self.0.len(), self.0.first_key_value())
+            && weight.magnitude() == &1u8.into()
+        {
+            let is_lower = (weight * sign).is_positive();
+            match u64::try_from(if is_lower { bound.clone() } else { -&bound }) {
+                Ok(end @ ..=MAX_TOKENS) if is_lower => return Target::tokens(Place(place), end..),
+                Ok(end @ ..=MAX_TOKENS) => return Target::tokens(Place(place), ..=end),
+                _ => {}
+            }
+        }
+        let terms = self.0.iter().map(|(&place, weight)| Term::from(Variable::new(place)) * (weight * sign));
+        Target::formula(terms.sum::<Term>().at_least(Term::constant(bound)))
+    }
+}
+
+/// Its recursion is bounded by the limit on XML nesting.
+struct Reader<'a> {
+    xml: &'a Xml<'a>,
+    net: &'a Net,
+}
+
+impl<'a> Reader<'a> {
+    fn operands<const N: usize>(&self, node: Node<'a, 'a>) -> Result<[Node<'a, 'a>; N]> {
+        let wrong = |found: Vec<_>| {
+            self.xml.error(node, format!("<{}> needs {N} operand(s), and has {}", tag(node), found.len()))
+        };
+        elements(node).collect::<Vec<_>>().try_into().map_err(wrong)
+    }
+
+    fn property(&self, node: Node<'a, 'a>, number: usize) -> Result<Property> {
+        let id = child(node, "id").map_or_else(|| number.to_string(), text);
+        let formula = child(node, "formula").ok_or_else(|| self.xml.error(node, "this property has no <formula>"))?;
+        let ([mut path], mut negated) = (self.operands(formula)?, false);
+        while tag(path) == "negation" {
+            ([path], negated) = (self.operands(path)?, !negated);
+        }
+        let temporal = elements(path).next().unwrap_or(path);
+        let universal = match (tag(path), tag(temporal)) {
+            ("exists-path", "finally") => false,
+            ("all-paths", "globally") => true,
+            (outer, inner) => {
+                let message = format!("<{outer}> with <{inner}> is not supported; only EF and AG formulas are");
+                return Err(self.xml.unsupported(path, message));
+            }
+        };
+        let ([_], [body]) = (self.operands(path)?, self.operands(temporal)?);
+        let target = self.condition(body, universal)?;
+        Ok(Property { id, target, is_invariant: universal != negated })
+    }
+
+    /// Negations go down to the atoms, where they often give plain bounds on places.
+    fn condition(&self, node: Node<'a, 'a>, negated: bool) -> Result<Target> {
+        let signed = |target: Target| if negated { !target } else { target };
+        Ok(match tag(node) {
+            "negation" => self.condition(self.operands::<1>(node)?[0], !negated)?,
+            connective @ ("conjunction" | "disjunction") => {
+                let all = (connective == "conjunction") != negated;
+                let operands: Vec<Target> =
+                    elements(node).map(|part| self.condition(part, negated)).collect::<Result<_>>()?;
+                let joined = operands.into_iter().reduce(|a, b| if all { a & b } else { a | b });
+                joined.unwrap_or_else(|| Target::formula(all.into()))
+            }
+            truth @ ("true" | "false") => Target::formula(((truth == "true") != negated).into()),
+            "deadlock" => signed(Target::deadlock()),
+            "is-fireable" => {
+                let names = elements(node).map(|name| {
+                    let names = [text(name)];
+                    self.net.transitions_of(Some(&names)).map_err(|error| self.xml.error(name, error.message()))?;
+                    Ok(text(name))
+                });
+                signed(Target::leaf(Part::AnyEnabled(Some(names.collect::<Result<_>>()?))))
+            }
+            _ => self.comparison(node, negated)?,
+        })
+    }
+
+    fn comparison(&self, node: Node<'a, 'a>, negated: bool) -> Result<Target> {
+        // Whether it holds when the left side is less, equal and greater.
+        let holds = match tag(node) {
+            "integer-lt" => [true, false, false],
+            "integer-le" => [true, true, false],
+            "integer-eq" => [false, true, false],
+            "integer-ne" => [true, false, true],
+            "integer-ge" => [false, true, true],
+            "integer-gt" => [false, false, true],
+            other => return Err(self.xml.unsupported(node, format!("<{other}> is not supported inside EF or AG"))),
+        };
+        let [left, right] = self.operands(node)?;
+        let mut difference = self.sum(left)?;
+        difference.add(self.sum(right)?, &BigInt::from(-1));
+        Ok(match holds.map(|holds| holds != negated) {
+            [false, true, false] => difference.at_least(1, 0) & difference.at_least(-1, 0),
+            [true, false, true] => difference.at_least(1, 1) | difference.at_least(-1, 1),
+            [less, equal, _] => difference.at_least(if less { -1 } else { 1 }, i32::from(!equal)),
+        })
+    }
+
+    fn sum(&self, node: Node<'a, 'a>) -> Result<Sum> {
+        let mut sum = Sum::default();
+        match tag(node) {
+            "integer-constant" => {
+                let value =
+                    Some(text(node)).filter(|digits| digits.len() <= MAX_DIGITS).and_then(|digits| digits.parse().ok());
+                sum.1 = value
+                    .ok_or_else(|| self.xml.error(node, format!("expected an integer of up to {MAX_DIGITS} digits")))?;
+            }
+            "place" => {
+                let place =
+                    self.net.place_of(&text(node).into()).map_err(|error| self.xml.error(node, error.message()))?;
+                sum.0.insert(place, 1.into());
+            }
+            kind @ ("tokens-count" | "integer-sum" | "integer-difference") => {
+                for (position, operand) in elements(node).enumerate() {
+                    let sign = if kind == "integer-difference" && position > 0 { -1 } else { 1 };
+                    sum.add(self.sum(operand)?, &sign.into());
+                }
+            }
+            "integer-product" => {
+                sum.1 = 1.into();
+                for operand in elements(node) {
+                    let (a, b) = (std::mem::take(&mut sum), self.sum(operand)?);
+                    match (a.0.is_empty(), b.0.is_empty()) {
+                        (true, _) => sum.add(b, &a.1),
+                        (_, true) => sum.add(a, &b.1),
+                        _ => return Err(self.xml.unsupported(node, "products of token counts are not supported")),
+                    }
+                }
+            }
+            other => return Err(self.xml.unsupported(node, format!("<{other}> is not supported as a number"))),
+        }
+        Ok(sum)
+    }
+}

@@ -1,0 +1,186 @@
+//! Tina's `.net` format. Declarations may come in any order, and repeated ones add up.
+
+use super::{Cursor, tokens};
+use crate::base::names::Names;
+use crate::petri::net::Interval;
+use crate::petri::{Net, Place, Transition};
+use crate::{Result, Source};
+
+const KEYWORDS: [&str; 6] = ["net", "tr", "pl", "pr", "lb", "nt"];
+const NAME: [char; 2] = ['_', '\''];
+
+pub(super) fn read(source: &Source) -> Result<Net> {
+    let text = Cursor { source, offset: 0 };
+    let mut reader = Reader { text, net: Net::new(), names: Names::default(), transitions: Vec::new() };
+    while !reader.text.rest().is_empty() {
+        reader.declaration()?;
+    }
+    for (offset, transition) in reader.transitions {
+        if let Some(transition) = transition {
+            reader.net.add_transition(transition).map_err(|error| source.error(offset, error.message()))?;
+        }
+    }
+    Ok(reader.net)
+}
+
+struct Reader<'a> {
+    text: Cursor<'a>,
+    net: Net,
+    names: Names,
+    /// Each with the offset of its first mention. It is absent only while an arc is added.
+    transitions: Vec<(usize, Option<Transition>)>,
+}
+
+type AddArc = fn(Transition, Place, u64) -> Transition;
+
+impl Reader<'_> {
+    fn declaration(&mut self) -> Result<()> {
+        let (offset, keyword) = (self.text.here(), self.text.peek_word(&NAME));
+        if !KEYWORDS.contains(&keyword) {
+            return Err(self.text.expected("`net`, `tr`, `pl`, `pr`, `lb` or `nt`"));
+        }
+        self.text.eat(keyword);
+        match keyword {
+            "tr" => self.transition_declaration(),
+            "pl" => self.place_declaration(),
+            // Editors write a net's name bare even if it has hyphens or dots.
+            "net" if self.text.rest().starts_with('{') => self.name().map(drop),
+            "net" => {
+                self.text.offset += self.text.rest().find(char::is_whitespace).unwrap_or(self.text.rest().len());
+                Ok(())
+            }
+            _ => {
+                if keyword == "pr" {
+                    self.net.ignore_restriction(self.text.source, offset, "priorities");
+                }
+                while self.starts_name() || keyword == "pr" && (self.text.eat("<") || self.text.eat(">")) {
+                    self.name()?;
+                }
+                Ok(())
+            }
+        }
+    }
+
+    fn transition_declaration(&mut self) -> Result<()> {
+        let transition = self.transition()?;
+        self.label()?;
+        while self.text.rest().starts_with(['[', ']']) {
+            let (offset, rest) = (self.text.offset, self.text.rest());
+            let end = rest[1..].find(['[', ']', '\n']).filter(|&end| !rest[1 + end..].starts_with('\n'));
+            let end = end.ok_or_else(|| self.text.source.error(offset, "this time interval is not closed"))? + 2;
+            if rest[..end].split_whitespace().collect::<String>() != "[0,w[" {
+                self.net.ignore_restriction(self.text.source, offset, "time intervals");
+            }
+            self.text.offset += end;
+        }
+        self.arcs(|reader| Ok((transition, reader.place()?)), true)
+    }
+
+    fn place_declaration(&mut self) -> Result<()> {
+        let place = self.place()?;
+        self.label()?;
+        if self.text.eat("(") {
+            let offset = self.text.here();
+            let tokens = self.net.initial[place.0].low + self.number()?;
+            let too_many = |error: crate::Error| self.text.source.unsupported(offset, error.message());
+            self.net.initial[place.0] = Interval::exactly(tokens).check().map_err(too_many)?;
+            self.text.expect(")")?;
+        }
+        self.arcs(|reader| Ok((reader.transition()?, place)), false)
+    }
+
+    /// Reads `nodes -> nodes`, if that follows. On one side, the arcs lead from a place to a transition.
+    fn arcs(&mut self, ends: impl Fn(&mut Self) -> Result<(usize, Place)>, inputs_first: bool) -> Result<()> {
+        if !self.starts_name() && !self.text.rest().starts_with("->") {
+            return Ok(());
+        }
+        for is_input in [inputs_first, !inputs_first] {
+            while self.starts_name() {
+                let (transition, place) = ends(self)?;
+                let (add, weight) = self.arc(is_input)?;
+                let slot = &mut self.transitions[transition].1;
+                *slot = slot.take().map(|transition| add(transition, place, weight));
+            }
+            if is_input == inputs_first {
+                self.text.expect("->")?;
+            }
+        }
+        Ok(())
+    }
+
+    fn arc(&mut self, is_input: bool) -> Result<(AddArc, u64)> {
+        let plain: AddArc = if is_input { Transition::take } else { Transition::put };
+        let offset = self.text.here();
+        let add = if self.text.eat("*") {
+            plain
+        } else if self.text.eat("!") {
+            return Err(self.text.source.unsupported(offset, "stopwatch arcs are not supported"));
+        } else if !self.text.eat("?") {
+            return Ok((plain, 1));
+        } else if !is_input {
+            return Err(self
+                .text
+                .source
+                .error(offset, "a read or inhibitor arc must lead from a place to a transition"));
+        } else if self.text.eat("-") {
+            Transition::inhibit
+        } else {
+            Transition::read
+        };
+        Ok((add, self.number()?))
+    }
+
+    fn number(&mut self) -> Result<u64> {
+        let (offset, word) = (self.text.here(), self.text.peek_word(&[]));
+        self.text.eat(word);
+        let suffix = ['K', 'M', 'G', 'T', 'P', 'E'].into_iter().zip(1..).find(|&(suffix, _)| word.ends_with(suffix));
+        let (digits, power) = suffix.map_or((word, 0), |(_, power)| (&word[..word.len() - 1], power));
+        tokens(self.text.source, offset, digits, 1000u64.pow(power))
+    }
+
+    fn label(&mut self) -> Result<()> {
+        if self.text.eat(":") { self.name().map(drop) } else { Ok(()) }
+    }
+
+    fn starts_name(&mut self) -> bool {
+        let word = self.text.peek_word(&NAME);
+        self.text.rest().starts_with('{') || !word.is_empty() && !KEYWORDS.contains(&word)
+    }
+
+    fn name(&mut self) -> Result<String> {
+        if !self.starts_name() {
+            return Err(self.text.expected("a name"));
+        }
+        let (offset, word) = (self.text.here(), self.text.peek_word(&NAME));
+        if !word.is_empty() {
+            self.text.eat(word);
+            return Ok(word.to_owned());
+        }
+        let (mut name, mut chars) = (String::new(), self.text.rest().char_indices().skip(1));
+        while let Some((at, c)) = chars.next() {
+            match c {
+                '}' => {
+                    self.text.offset += at + 1;
+                    return Ok(name);
+                }
+                '\\' => name.extend(chars.next().map(|(_, escaped)| escaped)),
+                c => name.push(c),
+            }
+        }
+        Err(self.text.source.error(offset, "this `{` is not closed"))
+    }
+
+    fn place(&mut self) -> Result<Place> {
+        let name = self.name()?;
+        self.net.place(&name).map_or_else(|| self.net.add_place(&name, 0), Ok)
+    }
+
+    fn transition(&mut self) -> Result<usize> {
+        let (offset, name) = (self.text.here(), self.name()?);
+        let number = self.names.intern(&name);
+        if number == self.transitions.len() {
+            self.transitions.push((offset, Some(Transition::new(name))));
+        }
+        Ok(number)
+    }
+}

@@ -1,0 +1,178 @@
+//! What can be told about a net without a search: dead rules, linear invariants and bounds.
+
+pub(super) mod order;
+mod semiflows;
+mod state_equation;
+
+use std::collections::BTreeMap;
+
+use super::Net;
+use super::net::{Cube, Interval, MAX_TOKENS, Rule};
+use crate::presburger::{Formula, Term};
+use crate::{Budget, Result};
+
+/// Non-zero entries by place, in increasing order.
+pub(super) type Vector = Vec<(usize, i64)>;
+
+/// A weighted sum of tokens that no rule raises, and that no rule lowers if it has a `low` bound.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) struct Lemma {
+    pub weights: Vector,
+    pub low: Option<i128>,
+    pub high: i128,
+}
+
+impl Lemma {
+    /// The bounds that the initial markings give to a sum, if it has an upper one.
+    fn new(net: &Net, weights: Vector, is_constant: bool) -> Option<Self> {
+        let initial = |place: usize| net.initial[place];
+        let low = least_sum(&weights, 1, initial).filter(|_| is_constant);
+        Some(Self { high: -least_sum(&weights, -1, initial)?, low, weights })
+    }
+
+    pub fn excludes(&self, cube: &Cube) -> bool {
+        let least = |sign: i64| least_sum(&self.weights, sign, |place| cube.get(place));
+        least(1).is_some_and(|sum| sum > self.high) || least(-1).zip(self.low).is_some_and(|(sum, low)| -sum < low)
+    }
+
+    pub fn formula(&self, tokens: impl Fn(usize) -> Term) -> Formula {
+        let sum: Term = self.weights.iter().map(|&(place, weight)| tokens(place) * weight).sum();
+        match self.low {
+            Some(low) if low == self.high => sum.equals(low),
+            Some(low) => sum.at_least(low) & sum.at_most(self.high),
+            None => sum.at_most(self.high),
+        }
+    }
+}
+
+/// The least value of `sign` times a weighted sum, if it has one.
+fn least_sum(weights: &[(usize, i64)], sign: i64, interval: impl Fn(usize) -> Interval) -> Option<i128> {
+    weights.iter().try_fold(0i128, |sum, &(place, weight)| {
+        let tokens = if weight * sign > 0 { interval(place).low } else { interval(place).high? };
+        sum.checked_add(i128::from(weight * sign) * i128::from(tokens))
+    })
+}
+
+/// What a rule adds to the marking at the least corner of its guard, and for each further token in a place.
+///
+/// A rule keeps a weighted sum if all of these vectors weigh 0, and does not raise it if none weighs more.
+fn effects(rule: &Rule) -> Vec<Vector> {
+    let mut columns: BTreeMap<usize, BTreeMap<usize, i64>> = BTreeMap::new();
+    let mut corner = BTreeMap::new();
+    for (&place, update) in &rule.updates {
+        corner.insert(place, update.constant);
+        if update.sources != [place] {
+            for (source, sign) in update.sources.iter().map(|&source| (source, 1)).chain([(place, -1)]) {
+                *columns.entry(source).or_default().entry(place).or_default() += sign;
+            }
+        }
+    }
+    let mut effects = Vec::new();
+    for (source, column) in columns {
+        let Interval { low, high } = rule.guard.get(source);
+        for (&place, &entry) in &column {
+            corner.entry(place).and_modify(|sum: &mut i64| *sum += entry * low as i64);
+        }
+        effects.extend((high != Some(low)).then_some(column));
+    }
+    let sparse = |effect: BTreeMap<usize, i64>| effect.into_iter().filter(|&(_, entry)| entry != 0).collect::<Vector>();
+    effects.into_iter().chain([corner]).map(sparse).filter(|effect| !effect.is_empty()).collect()
+}
+
+fn weigh(effect: &[(usize, i64)], weight: impl Fn(usize) -> i64) -> i128 {
+    effect.iter().map(|&(place, entry)| i128::from(entry) * i128::from(weight(place))).sum()
+}
+
+/// Whether some firing of `rule` can change the sum with these weights.
+pub(super) fn changes_sum(net: &Net, rule: &Rule, weights: &BTreeMap<usize, i64>) -> bool {
+    let weight = |place: usize| weights.get(&place).copied().unwrap_or(0);
+    rule.updates.keys().any(|place| weights.contains_key(place))
+        && effects(&Rule { guard: net.tight_guard(rule), ..rule.clone() })
+            .iter()
+            .any(|effect| weigh(effect, weight) != 0)
+}
+
+pub(super) struct Structure {
+    /// False for a place that is empty in every reachable marking.
+    pub markable: Vec<bool>,
+    /// For each rule that may fire: the rule with its tight guard, and without unmarkable places.
+    pub rules: Vec<Option<Rule>>,
+    /// The distinct effects of those rules.
+    effects: Vec<Vector>,
+    /// Smallest supports first.
+    pub semiflows: Vec<Lemma>,
+    /// The least bound on each place that its capacity or a semiflow gives.
+    pub caps: Vec<Option<u64>>,
+}
+
+impl Structure {
+    pub fn new(net: &Net, budget: &Budget) -> Result<Self> {
+        let guards: Vec<Cube> = net.rules.iter().map(|rule| net.tight_guard(rule)).collect();
+        let (markable, live) = markable_places(net, &guards);
+        let reduced = |(rule, guard): (&Rule, &Cube)| {
+            let guard = guard.iter().filter(|&(place, _)| markable[place]).collect();
+            let mut updates = rule.updates.clone();
+            updates.values_mut().for_each(|update| update.sources.retain(|&source| markable[source]));
+            updates.retain(|&place, update| markable[place] && (update.sources != [place] || update.constant != 0));
+            // With fewer sources, more of what the updates need is an interval.
+            let rule = Rule { guard, updates };
+            Rule { guard: net.tight_guard(&rule), ..rule }
+        };
+        let rules: Vec<_> =
+            net.rules.iter().zip(&guards).zip(live).map(|(rule, live)| live.then(|| reduced(rule))).collect();
+        let mut effects: Vec<Vector> = rules.iter().flatten().flat_map(effects).collect();
+        effects.sort_unstable();
+        effects.dedup();
+
+        let usable = (0..markable.len()).filter(|&place| markable[place] && net.initial[place].high.is_some());
+        let mut flows = semiflows::semiflows(&effects, usable, budget)?;
+        let stated = net.invariants.iter().map(|flow| flow.iter().copied().filter(|&(place, _)| markable[place]));
+        flows.extend(stated.map(Vec::from_iter).filter(|flow| !flow.is_empty()));
+        flows.sort_by(|a, b| (a.len(), a).cmp(&(b.len(), b)));
+        flows.dedup();
+        let semiflows: Vec<Lemma> = flows.into_iter().filter_map(|flow| Lemma::new(net, flow, true)).collect();
+        let mut caps = net.capacities.clone();
+        for Lemma { weights, high, .. } in &semiflows {
+            for &(place, weight) in weights {
+                let cap = u64::try_from(high / i128::from(weight)).ok().filter(|&cap| cap <= MAX_TOKENS);
+                caps[place] = caps[place].into_iter().chain(cap).min();
+            }
+        }
+        Ok(Self { markable, rules, effects, semiflows, caps })
+    }
+
+    pub fn unmarkable(&self) -> impl Iterator<Item = usize> {
+        (0..self.markable.len()).filter(|&place| !self.markable[place])
+    }
+
+    /// Whether `cube` is empty, or needs a token where none can be.
+    pub fn rules_out(&self, cube: &Cube) -> bool {
+        cube.iter().any(|(place, interval)| interval.is_empty() || interval.low > 0 && !self.markable[place])
+    }
+}
+
+/// The least sets of places and rules in which a rule is live once all that it needs can be marked.
+fn markable_places(net: &Net, guards: &[Cube]) -> (Vec<bool>, Vec<bool>) {
+    let mut markable: Vec<bool> = net.initial.iter().map(|initial| initial.high != Some(0)).collect();
+    let mut watchers = vec![Vec::new(); markable.len()];
+    for (number, rule) in net.rules.iter().enumerate() {
+        rule.places().into_iter().for_each(|place| watchers[place].push(number));
+    }
+    let mut live = vec![false; guards.len()];
+    let mut todo: Vec<usize> = (0..guards.len()).collect();
+    while let Some(number) = todo.pop() {
+        let updates = &net.rules[number].updates;
+        let is_fed = |sources: &[usize]| sources.iter().any(|&source| markable[source]);
+        let has_room = |place: usize, constant: i64| constant >= 0 && net.room(place).contains(constant as u64);
+        live[number] =
+            guards[number].iter().all(|(place, needs)| !needs.is_empty() && (needs.low == 0 || markable[place]))
+                && updates.iter().all(|(&place, update)| is_fed(&update.sources) || has_room(place, update.constant));
+        let fed = updates.iter().filter(|(_, update)| live[number] && (update.constant > 0 || is_fed(&update.sources)));
+        for place in fed.map(|(&place, _)| place).collect::<Vec<_>>() {
+            if !std::mem::replace(&mut markable[place], true) {
+                todo.extend(&watchers[place]);
+            }
+        }
+    }
+    (markable, live)
+}

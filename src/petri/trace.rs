@@ -1,0 +1,161 @@
+//! Firing sequences, and the plain simulator that replays them on the original net.
+
+use std::fmt;
+
+use super::Net;
+use super::net::Rule;
+use crate::base::text::dot_string;
+use crate::{Error, Limit, Result};
+
+/// Some transitions that fire in order, once or several times over.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Firing {
+    pub(super) transitions: Vec<usize>,
+    pub(super) times: u64,
+}
+
+impl Firing {
+    /// The transitions, as positions in [`Net::transition_names`]. There are several only for a repeated cycle.
+    pub fn transitions(&self) -> &[usize] {
+        &self.transitions
+    }
+
+    /// How often they fire.
+    pub fn times(&self) -> u64 {
+        self.times
+    }
+}
+
+/// A way from an initial marking to the target. It has been replayed on the net.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Trace {
+    initial: Vec<u64>,
+    firings: Vec<Firing>,
+    last: Vec<u64>,
+}
+
+impl Trace {
+    /// Replays `firings`, and joins equal neighbours. Fails if they are no run of `net`.
+    pub(super) fn replayed(net: &Net, initial: Vec<u64>, mut firings: Vec<Firing>) -> Result<Self> {
+        firings.dedup_by(|next, first| {
+            let joined = first.times.checked_add(next.times).filter(|_| first.transitions == next.transitions);
+            joined.map(|times| first.times = times).is_some()
+        });
+        let mut last = initial.clone();
+        let mut valid = net.initial.iter().zip(&initial).all(|(interval, &tokens)| interval.contains(tokens));
+        for firing in &firings {
+            valid = valid && net.repeat(firing, &mut last)?;
+        }
+        if valid { Ok(Self { initial, firings, last }) } else { Err(Error::internal("a trace does not replay")) }
+    }
+
+    /// The tokens in each place at the start.
+    pub fn initial_marking(&self) -> &[u64] {
+        &self.initial
+    }
+
+    /// What fires, in order. This need not be a shortest way.
+    pub fn firings(&self) -> &[Firing] {
+        &self.firings
+    }
+
+    /// The tokens in each place at the end, in the target.
+    pub fn final_marking(&self) -> &[u64] {
+        &self.last
+    }
+
+    /// The trace in the names of `net`, one firing a line, with repetitions as `t × k`.
+    pub fn display<'a>(&'a self, net: &'a Net) -> impl fmt::Display + 'a {
+        fmt::from_fn(move |f| {
+            writeln!(f, "initial: {}", net.describe_marking(&self.initial))?;
+            self.firings.iter().try_for_each(|firing| writeln!(f, "  {}", net.describe_firing(firing)))?;
+            write!(f, "reached: {}", net.describe_marking(&self.last))
+        })
+    }
+
+    /// The trace as a path in Graphviz's language, from the initial marking to the final one.
+    pub fn to_dot(&self, net: &Net) -> String {
+        let mut dot = String::from("digraph {\n  node [shape=point];\n");
+        for (vertex, marking) in [(0, &self.initial), (self.firings.len(), &self.last)] {
+            dot += &format!("  {vertex} [shape=box, label={}];\n", dot_string(&net.describe_marking(marking)));
+        }
+        for (at, firing) in self.firings.iter().enumerate() {
+            dot += &format!("  {at} -> {} [label={}];\n", at + 1, dot_string(&net.describe_firing(firing)));
+        }
+        dot + "}\n"
+    }
+}
+
+pub(super) fn too_many_tokens() -> Error {
+    Error::reached(Limit::Capacity, "a trace needs more than the limit of 2^63 tokens in a place")
+}
+
+fn one_line(name: &str) -> String {
+    name.replace('\n', "\\n")
+}
+
+fn fit(tokens: i128) -> Result<u64> {
+    u64::try_from(tokens).ok().filter(|&tokens| tokens < 1 << 63).ok_or_else(too_many_tokens)
+}
+
+impl Net {
+    fn describe_marking(&self, marking: &[u64]) -> String {
+        let marked = self.place_names().iter().zip(marking).filter(|&(_, &tokens)| tokens > 0);
+        let marked: Vec<String> = marked.map(|(name, tokens)| format!("{} = {tokens}", one_line(name))).collect();
+        if marked.is_empty() { "no tokens".to_owned() } else { marked.join(", ") }
+    }
+
+    fn describe_firing(&self, Firing { transitions, times }: &Firing) -> String {
+        let name = |&at: &usize| one_line(self.transition_names().get(at).map_or("?", String::as_str));
+        match (transitions.iter().map(name).collect::<Vec<_>>().join(", "), times) {
+            (names, 1) => names,
+            (name, _) if transitions.len() == 1 => format!("{name} × {times}"),
+            (names, _) => format!("({names}) × {times}"),
+        }
+    }
+
+    /// The new values of the places that `rule` updates, or `None` if it is not enabled.
+    pub(super) fn results(&self, rule: &Rule, marking: &[u64]) -> Option<Vec<(usize, i128)>> {
+        let results = rule.updates.iter().map(|(&place, update)| {
+            let sum: i128 = update.sources.iter().map(|&source| i128::from(marking[source])).sum();
+            let tokens = sum + i128::from(update.constant);
+            (tokens >= 0 && self.capacities[place].is_none_or(|room| tokens <= room.into())).then_some((place, tokens))
+        });
+        rule.guard.contains(marking).then(|| results.collect())?
+    }
+
+    /// Fires `transitions` in order, and says whether each was enabled.
+    pub(super) fn fire(&self, transitions: &[usize], marking: &mut [u64]) -> Result<bool> {
+        for &transition in transitions {
+            let Some(results) = self.results(&self.rules[transition], marking) else { return Ok(false) };
+            for (place, tokens) in results {
+                marking[place] = fit(tokens)?;
+            }
+        }
+        Ok(true)
+    }
+
+    /// Translations move along a line, and their guards are convex. So if the first and the last of
+    /// many rounds can fire, all can.
+    pub(super) fn repeat(&self, Firing { transitions, times }: &Firing, marking: &mut [u64]) -> Result<bool> {
+        let mut left = *times;
+        while left > 0 {
+            let before = (left > 1000).then(|| marking.to_vec());
+            if !self.fire(transitions, marking)? {
+                return Ok(false);
+            }
+            left -= 1;
+            if let Some(before) = before.filter(|_| transitions.iter().all(|&at| self.rules[at].is_translation())) {
+                for (tokens, before) in marking.iter_mut().zip(before) {
+                    let now = i128::from(*tokens);
+                    match now + (now - i128::from(before)) * i128::from(left - 1) {
+                        ..0 => return Ok(false),
+                        later => *tokens = fit(later)?,
+                    }
+                }
+                left = 1;
+            }
+        }
+        Ok(true)
+    }
+}
