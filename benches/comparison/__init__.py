@@ -1,0 +1,1 @@
+"""The sections of compare.py, and what they share."""
