@@ -1,4 +1,4 @@
-//! Canonical, hash-consed automata with BDD-labelled transitions.
+#![doc = include_str!("tutorial.md")]
 
 mod base;
 mod kernel;
@@ -25,6 +25,15 @@ pub use ops::letter::Letter;
 pub use ops::size::Size;
 pub use ops::words::{Samples, Words};
 pub use petgraph;
+
+/// The manual's Rust snippets run as doctests.
+#[cfg(doctest)]
+mod manual {
+    #[doc = include_str!("../README.md")]
+    struct Readme;
+    #[doc = include_str!("../docs/petri.md")]
+    struct Petri;
+}
 
 #[cfg(test)]
 extern crate self as shared_automata;
