@@ -62,3 +62,17 @@ fn a_thin_polyhedron_without_integer_points() {
     let has_point = (-1000..2000i64).any(|x| (-x..=1000 - x).any(|y| (1..=9).contains(&(1_000_003 * x - 999_983 * y))));
     assert_eq!(run(script), if has_point { "sat" } else { "unsat" });
 }
+
+#[test]
+fn a_thin_wedge_whose_sides_have_one_bound_each() {
+    let rows = |x: i64, y: i64| {
+        [31_100_000 * x - 20_300_001 * y, 31_100_031 * x - 20_300_000 * y, 39_000_007 * x - 20_300_000 * y]
+    };
+    let script =
+        "(assert (<= 0 (- (* 31100000 x) (* 20300001 y)) 99999)) (assert (<= 1 (- (* 31100031 x) (* 20300000 y))))
+        (assert (<= (- (* 39000007 x) (* 20300000 y)) 100000)) (check-sat)";
+    // The first two rows keep x above -4000, and the first and the last keep it below 1.
+    let near = (-4000..1).flat_map(|x| (-2..3).map(move |offset| rows(x, x * 311 / 203 + offset)));
+    let has_point = near.into_iter().any(|[a, b, c]| (0..=99_999).contains(&a) && b >= 1 && c <= 100_000);
+    assert_eq!(run(script), if has_point { "sat" } else { "unsat" });
+}

@@ -1,11 +1,12 @@
 //! Unbounded integers that stay in a machine word while they fit.
 
+use std::borrow::Cow;
 use std::cmp::Ordering;
 use std::ops::{Add, AddAssign, Mul, Neg, Sub};
 
 use num_bigint::BigInt;
 use num_integer::Integer;
-use num_traits::{Signed, ToPrimitive};
+use num_traits::{FromPrimitive, Signed, ToPrimitive};
 
 /// `Big` holds only values outside `i64`, so the derived equality is equality of values.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -21,10 +22,19 @@ impl Int {
     pub(crate) const ONE: Self = Small(1);
 
     pub(crate) fn to_big(&self) -> BigInt {
+        self.as_big().into_owned()
+    }
+
+    fn as_big(&self) -> Cow<'_, BigInt> {
         match self {
-            Small(value) => (*value).into(),
-            Big(value) => (**value).clone(),
+            Small(value) => Cow::Owned((*value).into()),
+            Big(value) => Cow::Borrowed(value),
         }
+    }
+
+    /// The integer nearest to a finite float.
+    pub(crate) fn nearest(value: f64) -> Option<Self> {
+        value.round().to_i64().map(Small).or_else(|| BigInt::from_f64(value).map(Self::from))
     }
 
     pub(crate) fn small(&self) -> Option<i64> {
@@ -92,7 +102,7 @@ impl Int {
 
     #[cold]
     fn combine_big(&self, other: &Self, big: fn(&BigInt, &BigInt) -> BigInt) -> Self {
-        big(&self.to_big(), &other.to_big()).into()
+        big(&self.as_big(), &other.as_big()).into()
     }
 
     /// The quotient by a divisor other than zero, rounded down.
@@ -135,7 +145,15 @@ impl Int {
     }
 
     pub(crate) fn gcd(&self, other: &Self) -> Self {
-        self.combine(other, |a, b| a.unsigned_abs().gcd(&b.unsigned_abs()).try_into().ok(), Integer::gcd)
+        // Euclid's steps end at once where one number divides the other, which binary steps do not.
+        let (mut left, mut right) = (self.abs(), other.abs());
+        loop {
+            match (&left, &right) {
+                (Small(left), Small(right)) => return Small(left.gcd(right)),
+                (_, Small(0)) => return left,
+                _ => (left, right) = (right.clone(), left.modulo(&right)),
+            }
+        }
     }
 
     /// The inverse modulo a coprime `modulus`.
@@ -173,7 +191,7 @@ impl Ord for Int {
     fn cmp(&self, other: &Self) -> Ordering {
         match (self, other) {
             (Small(left), Small(right)) => left.cmp(right),
-            _ => self.to_big().cmp(&other.to_big()),
+            _ => self.as_big().cmp(&other.as_big()),
         }
     }
 }

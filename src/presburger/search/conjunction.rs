@@ -1,9 +1,9 @@
 //! Solves a conjunction of literals over the integers, or names those that contradict each other.
 //!
 //! Equations are solved exactly, and variables are eliminated while that is exact and cheap, as in the
-//! first steps of Pugh's Omega test. What is left goes to the simplex method.
+//! first steps of Pugh's Omega test. What is left goes to branch-and-bound.
 
-use super::simplex;
+use super::branching;
 use crate::Result;
 use crate::base::HashMap;
 use crate::presburger::normal::{Graph, Id, Int, Interval, Linear, Node, Prop, Test, Valuation};
@@ -146,7 +146,7 @@ impl Conjunction {
                 break;
             }
         }
-        Ok(match simplex::solve(graph, &self.inequations)? {
+        Ok(match branching::solve(graph, &self.inequations)? {
             Outcome::Model(model) => Outcome::Model(self.complete(model)),
             conflict => conflict,
         })

@@ -4,8 +4,10 @@
 //! A SAT solver picks literals that make the formula true, and [`conjunction`] solves them or explains why
 //! not. A universal quantifier is checked by a search for a counter-example, from which an instance is learnt.
 
+mod branching;
 mod conjunction;
 mod instance;
+mod lattice;
 mod sat;
 mod simplex;
 

@@ -1,98 +1,15 @@
-//! Inequations over the integers, by the simplex method and branch-and-bound on a reduced basis.
-//!
-//! Branching on the given variables takes for ever on a long, thin polyhedron that lies askew. So the
-//! columns of the matrix are first made short by an invertible integer change of variables.
+//! The simplex method on exact fractions, with bounds on the variables.
 
-use super::conjunction::{Outcome, Reasons, Row};
-use super::give_up;
+use std::cmp::Ordering;
+
+use super::conjunction::Reasons;
 use crate::Result;
-use crate::base::HashMap;
-use crate::presburger::normal::{Graph, Id, Int, Valuation};
+use crate::presburger::normal::{Graph, Int};
 
-/// Branches may nest this deep.
-const DEEPEST: usize = 400;
-/// The most entries of a tableau.
-const LARGEST: usize = 1 << 21;
-const LOWER: usize = 0;
-const UPPER: usize = 1;
+pub(super) const LOWER: usize = 0;
+pub(super) const UPPER: usize = 1;
 
-/// Solves `rows`, each of which is at most zero.
-pub(super) fn solve(graph: &mut Graph, rows: &[Row]) -> Result<Outcome> {
-    let mut unknowns: Vec<Id> = rows.iter().flat_map(|row| row.sum.unknowns()).collect();
-    unknowns.sort_unstable();
-    unknowns.dedup();
-    let width = unknowns.len();
-    if width * (width + rows.len()) > LARGEST {
-        return Err(give_up());
-    }
-    // Opposite bounds on one sum share a line of the tableau.
-    let (mut lines, mut bounds, mut places) = (Vec::new(), vec![Bounds::default(); width], HashMap::default());
-    for Row { sum, reasons } in rows {
-        let (side, sum) = if sum.leads_negative() { (LOWER, -sum) } else { (UPPER, sum.clone()) };
-        let place = *places.entry(sum.terms().to_vec()).or_insert_with(|| {
-            lines.push(Vec::from_iter(unknowns.iter().map(|&id| sum.coefficient(id).cloned().unwrap_or_default())));
-            bounds.push(Bounds::default());
-            bounds.len() - 1
-        });
-        bounds[place][side] = Some((-sum.constant, reasons.clone()));
-    }
-    let basis = reduce(graph, &mut lines, &bounds[width..], width)?;
-    let lines = lines.into_iter().zip(width..).map(|(factors, basic)| Line { basic, factors, divisor: Int::ONE });
-    let mut tableau =
-        Tableau { lines: lines.collect(), columns: (0..width).map(|at| (at, Int::ZERO)).collect(), bounds };
-    let point = match tableau.clone().inner_point(graph)? {
-        Some(point) => Ok(point),
-        None => tableau.branch(graph, 0)?,
-    };
-    Ok(match point {
-        Ok(point) => {
-            Outcome::Model(unknowns.into_iter().zip(basis.iter().map(|line| dot(line, &point))).collect::<Valuation>())
-        }
-        Err(reasons) => Outcome::Conflict(reasons),
-    })
-}
-
-fn dot<'a>(left: &[Int], right: impl IntoIterator<Item = &'a Int>) -> Int {
-    left.iter().zip(right).fold(Int::ZERO, |sum, (a, b)| sum + a * b)
-}
-
-/// Subtracts columns from each other while that shortens them, and returns the old variables in terms of
-/// the new. A line counts for more the closer its bounds are. Floats only choose the steps.
-fn reduce(graph: &mut Graph, lines: &mut [Vec<Int>], bounds: &[Bounds], width: usize) -> Result<Vec<Vec<Int>>> {
-    let gaps = Vec::from_iter(
-        bounds.iter().map(|[low, high]| Some((&high.as_ref()?.0 - &low.as_ref()?.0).approximate() + 1.0)),
-    );
-    let widest = 4.0 * gaps.iter().flatten().fold(1.0, |widest, &gap| gap.max(widest));
-    let weights = Vec::from_iter(gaps.iter().map(|gap| gap.unwrap_or(widest).powi(-2)));
-    let mut basis =
-        Vec::from_iter((0..width).map(|i| Vec::from_iter((0..width).map(|j| Int::from(i64::from(i == j))))));
-    for _ in 0..100 {
-        let mut changed = false;
-        for (target, source) in (0..width).flat_map(|i| (0..width).map(move |j| (i, j))).filter(|(i, j)| i != j) {
-            graph.spend(1 + lines.len() / 8)?;
-            let product = |other: usize| -> f64 {
-                lines
-                    .iter()
-                    .zip(&weights)
-                    .map(|(line, weight)| weight * line[source].approximate() * line[other].approximate())
-                    .sum()
-            };
-            let ratio = product(target) / product(source);
-            if ratio.is_finite() && ratio.abs() > 0.51 {
-                changed = true;
-                for line in lines.iter_mut().chain(&mut basis) {
-                    line[target] = &line[target] - &line[source] * (ratio.round() as i64);
-                }
-            }
-        }
-        if !changed {
-            break;
-        }
-    }
-    Ok(basis)
-}
-
-type Bounds = [Option<(Int, Reasons)>; 2];
+pub(super) type Bounds = [Option<(Int, Reasons)>; 2];
 
 /// `divisor * basic` is the sum of the columns times `factors`. The divisor is positive.
 #[derive(Clone)]
@@ -104,7 +21,7 @@ struct Line {
 
 /// Variables are numbered: first the unknowns, and then one for each sum.
 #[derive(Clone)]
-struct Tableau {
+pub(super) struct Tableau {
     lines: Vec<Line>,
     /// The non-basic variables and their values, which are integers within their bounds.
     columns: Vec<(usize, Int)>,
@@ -112,71 +29,69 @@ struct Tableau {
 }
 
 impl Tableau {
-    fn numerator(&self, line: &Line) -> Int {
-        dot(&line.factors, self.columns.iter().map(|(_, value)| value))
+    /// Each of `columns` starts with one unknown's coefficients in the sums that `bounds` confine.
+    pub(super) fn new(columns: &[Vec<Int>], bounds: &[Bounds]) -> Self {
+        let factors = |sum: usize| columns.iter().map(|column| column[sum].clone()).collect();
+        let line = |sum| Line { basic: columns.len() + sum, factors: factors(sum), divisor: Int::ONE };
+        Self {
+            lines: (0..bounds.len()).map(line).collect(),
+            columns: (0..columns.len()).map(|at| (at, Int::ZERO)).collect(),
+            bounds: columns.iter().map(|_| Bounds::default()).chain(bounds.iter().cloned()).collect(),
+        }
     }
 
-    /// The unknowns' values, each rounded to the nearest integer.
-    fn rounded(&self) -> Vec<Int> {
-        let mut point = vec![Int::ZERO; self.bounds.len()];
-        self.columns.iter().for_each(|(variable, value)| point[*variable] = value.clone());
-        self.lines.iter().for_each(|line| point[line.basic] = self.numerator(line).round(&line.divisor));
-        point.truncate(self.columns.len());
+    /// The value of each variable, rounded to the nearest integer, and which way the rounding went.
+    pub(super) fn rounded(&self) -> Vec<(Int, Ordering)> {
+        let mut point = vec![(Int::ZERO, Ordering::Equal); self.bounds.len()];
+        self.columns.iter().for_each(|(variable, value)| point[*variable].0 = value.clone());
+        for line in &self.lines {
+            let terms = line.factors.iter().zip(&self.columns).filter(|(_, (_, value))| !value.is_zero());
+            let numerator = terms.fold(Int::ZERO, |sum, (factor, (_, value))| sum + factor * value);
+            let nearest = numerator.round(&line.divisor);
+            let direction = (&nearest * &line.divisor).cmp(&numerator);
+            point[line.basic] = (nearest, direction);
+        }
         point
     }
 
-    /// The centre of a unit cube that fits inside rounds to a solution. Call this before any pivot.
-    fn inner_point(mut self, graph: &mut Graph) -> Result<Option<Vec<Int>>> {
+    /// Runs `job` with a tighter bound on an unknown.
+    pub(super) fn bounded<T>(
+        &mut self,
+        unknown: usize,
+        side: usize,
+        bound: Int,
+        job: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        self.columns.iter_mut().filter(|column| column.0 == unknown).for_each(|column| column.1 = bound.clone());
+        let old = self.bounds[unknown][side].replace((bound, Reasons::default()));
+        let outcome = job(self);
+        self.bounds[unknown][side] = old;
+        outcome
+    }
+
+    /// The centres of the unit cubes that fit inside, each of which rounds to a solution. `None` if there is
+    /// plainly no room. Call this before any pivot.
+    pub(super) fn shrunk(mut self) -> Option<Self> {
         for line in &self.lines {
             let margin = line.factors.iter().fold(Int::ZERO, |sum, factor| sum + factor.abs()).half();
             let [low, high] = &mut self.bounds[line.basic];
             low.iter_mut().for_each(|(low, _)| *low += margin.clone());
             high.iter_mut().for_each(|(high, _)| *high += -&margin);
             if low.as_ref().zip(high.as_ref()).is_some_and(|(low, high)| low.0 > high.0) {
-                return Ok(None);
+                return None;
             }
         }
-        Ok(self.relax(graph)?.is_none().then(|| self.rounded()))
-    }
-
-    fn branch(&mut self, graph: &mut Graph, depth: usize) -> Result<Result<Vec<Int>, Reasons>> {
-        if let Some(reasons) = self.relax(graph)? {
-            return Ok(Err(reasons));
-        }
-        let width = self.columns.len();
-        let fractional = |line: &&Line| line.basic < width && !line.divisor.divides(&self.numerator(line));
-        // The unknowns take turns, so that one that can drift for ever does not starve the others.
-        let Some(line) = self.lines.iter().filter(fractional).min_by_key(|line| (line.basic + depth) % width) else {
-            return Ok(Ok(self.rounded()));
-        };
-        if depth == DEEPEST {
-            return Err(give_up());
-        }
-        let (variable, floor) = (line.basic, self.numerator(line).floor(&line.divisor));
-        let mut cases = [(UPPER, floor.clone()), (LOWER, &floor + 1)];
-        if floor.is_negative() {
-            cases.reverse();
-        }
-        let mut reasons = Reasons::default();
-        for (side, bound) in cases {
-            let old = self.bounds[variable][side].replace((bound.clone(), Reasons::default()));
-            self.columns.iter_mut().filter(|column| column.0 == variable).for_each(|column| column.1 = bound.clone());
-            match self.branch(graph, depth + 1)? {
-                Err(more) => reasons.add(&more),
-                found => return Ok(found),
-            }
-            self.bounds[variable][side] = old;
-        }
-        Ok(Err(reasons))
+        Some(self)
     }
 
     /// Pivots until the rational solution meets all bounds, or gives the bounds that clash. Bland's rule
     /// of the least variable keeps it from cycling.
-    fn relax(&mut self, graph: &mut Graph) -> Result<Option<Reasons>> {
+    pub(super) fn relax(&mut self, graph: &mut Graph) -> Result<Option<Reasons>> {
         loop {
-            graph.spend(4 + self.lines.len() * self.columns.len())?;
+            let moved = Vec::from_iter(self.columns.iter().enumerate().filter(|(_, (_, value))| !value.is_zero()));
+            graph.spend(4 + self.columns.len() + self.lines.len() * (1 + moved.len()))?;
             let broken = self.lines.iter().enumerate().filter_map(|(at, line)| {
-                let value = self.numerator(line);
+                let value = moved.iter().fold(Int::ZERO, |sum, (column, it)| sum + &line.factors[*column] * &it.1);
                 [LOWER, UPPER].into_iter().find_map(|side| {
                     let (bound, reasons) = self.bounds[line.basic][side].as_ref()?;
                     let limit = bound * &line.divisor;
@@ -196,18 +111,22 @@ impl Tableau {
                 }
             }
             let Some((_, column)) = entering else { return Ok(Some(reasons)) };
-            self.pivot(at, column, bound.clone());
+            let work = self.pivot(at, column, bound.clone());
+            graph.spend(work)?;
         }
     }
 
-    fn pivot(&mut self, at: usize, column: usize, value: Int) {
+    /// Returns the work done.
+    fn pivot(&mut self, at: usize, column: usize, value: Int) -> usize {
         let old = &self.lines[at];
         let sign = Int::from(if old.factors[column].is_negative() { -1 } else { 1 });
         let mut factors = Vec::from_iter(old.factors.iter().map(|factor| -(factor * &sign)));
         factors[column] = &old.divisor * &sign;
         let new = Line { basic: self.columns[column].0, factors, divisor: old.factors[column].abs() };
         self.columns[column] = (old.basic, value);
+        let mut work = 0;
         for line in self.lines.iter_mut().filter(|line| !line.factors[column].is_zero()) {
+            work += line.factors.len() * (1 + line.divisor.heap_bytes() / 8);
             let weight = std::mem::take(&mut line.factors[column]);
             line.divisor = &line.divisor * &new.divisor;
             let mut common = line.divisor.clone();
@@ -222,5 +141,6 @@ impl Tableau {
             }
         }
         self.lines[at] = new;
+        work
     }
 }
