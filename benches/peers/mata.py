@@ -3,7 +3,8 @@
     python3 benches/peers/mata.py target/release/shaut CORPUS
 
 libmata gets its best route, each after trimming. Its minterms are computed with the parsing, so they are not
-timed; shaut's are. The table has the cases where either tool takes over 10 ms. Exits 1 if answers differ.
+timed; shaut's are. Ratios are over the cases where both tools finish and either takes over 10 ms. Prints Markdown,
+and exits 1 if answers differ. `pip install libmata==1.19.4` builds with g++ 12; the newest release does not.
 """
 
 import argparse
@@ -27,6 +28,7 @@ mata = import_module("libmata.nfa.nfa")
 SLOW_S = 0.010
 REPEATS = 5
 ENOUGH_S = 0.2
+SHOWN = 3
 
 
 @dataclass
@@ -123,7 +125,7 @@ def time_mata(command: str, paths: list[Path], cap: float) -> Timing | None:
 
 def time_shaut(shaut: Path, command: str, paths: list[Path], cap: float) -> Timing | None:
     def once() -> Timing:
-        words = [str(shaut), "nfa", command, *map(str, paths), "--stats", "--timeout", str(cap)]
+        words = [str(shaut.resolve()), "nfa", command, *map(str, paths), "--stats", "--timeout", str(cap)]
         done = subprocess.run(words, capture_output=True, text=True, check=True)
         return Timing(done.stdout.splitlines()[0], float(done.stderr.split("solving:")[1].split()[0]))
 
@@ -142,40 +144,76 @@ def cases(root: Path) -> Iterator[tuple[str, list[Path]]]:
                 yield command, [root / row[column] for column in ("path", "rhs_path") if column in row]
 
 
+@dataclass
+class Case:
+    command: str
+    name: str
+    ours: Timing | None
+    theirs: Timing | None
+
+    def ratio(self) -> float | None:
+        """How many times as long libmata takes, if both finish and either is slow."""
+        if self.ours and self.theirs and max(self.ours.seconds, self.theirs.seconds) > SLOW_S:
+            return self.theirs.seconds / self.ours.seconds
+        return None
+
+    def row(self) -> str:
+        times = [f"{1000 * timing.seconds:.1f}" if timing else "time-out" for timing in (self.ours, self.theirs)]
+        ratio, route = self.ratio(), self.theirs.route if self.theirs else ""
+        return row(f"{self.command} `{self.name}`", *times, route, f"{ratio:.1f}" if ratio else "")
+
+
+def row(*cells: object) -> str:
+    return "| " + " | ".join(map(str, cells)) + " |"
+
+
+def print_table(header: list[str], rows: list[str]) -> None:
+    print(row(*header), row(*["---"] * len(header)), *rows, "", sep="\n")
+
+
+def summary(command: str, measured: list[Case]) -> str:
+    own = [case for case in measured if case.command == command]
+    ratios = [ratio for case in own if (ratio := case.ratio())]
+    finished = [sum(case.ours is not None for case in own), sum(case.theirs is not None for case in own)]
+    figures = [f"{of(ratios):.1f}" if ratios else "" for of in (statistics.geometric_mean, min)]
+    return row(f"`{command}`", len(own), *finished, len(ratios), *figures)
+
+
+def report(measured: list[Case], cap: float, everything: bool) -> None:
+    print(f"libmata {version('libmata')} on its best route, with {cap:g} s for each. Parsing is not timed.\n")
+    header = ["command", "cases", "shaut finishes", "libmata finishes", "both, over 10 ms"]
+    print_table([*header, "libmata / shaut, geometric mean", "least"], [summary(it, measured) for it in ROUTES])
+    shown = sorted((case for case in measured if case.ratio()), key=lambda case: case.ratio() or 0)
+    if not everything and len(shown) > 2 * SHOWN:
+        print(f"The {SHOWN} worst and the {SHOWN} best ratios:\n")
+        shown = shown[:SHOWN] + shown[-SHOWN:]
+    shown += [case for case in measured if case.ours is None and (everything or case.theirs)]
+    shown += [case for case in measured if everything and case.ours and case.theirs is None]
+    print_table(["case", "shaut, ms", "libmata, ms", "its route", "ratio"], [case.row() for case in shown])
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("shaut", type=Path)
     parser.add_argument("corpus", type=Path, nargs="?", default=os.environ.get("SHAUT_CORPUS"))
     parser.add_argument("--only", default="", help="a regex that the command and path must match")
-    parser.add_argument("--cap", type=float, default=2, help="seconds for one route")
+    parser.add_argument("--cap", type=float, default=1.5, help="seconds for one route")
+    parser.add_argument("--all", action="store_true", help="list every slow case")
     options = parser.parse_args()
     if options.corpus is None:
         parser.error("give the corpus, or set SHAUT_CORPUS")
 
-    print(f"libmata {version('libmata')}\n{'shaut ms':>9} {'mata ms':>9} {'ratio':>6}  route       case")
-    ratios: dict[str, list[float]] = {command: [] for command in ROUTES}
-    disagreements = 0
+    measured, disagreements = [], 0
     for command, paths in cases(options.corpus / "nfa"):
-        name = f"{command} {paths[0].relative_to(options.corpus / 'nfa')}"
-        if not re.search(options.only, name):
+        name = str(paths[0].relative_to(options.corpus / "nfa"))
+        if not re.search(options.only, f"{command} {name}"):
             continue
         ours, theirs = time_shaut(options.shaut, command, paths, options.cap), time_mata(command, paths, options.cap)
-        if ours is None or theirs is None:
-            cells = (f"{1000 * timing.seconds:9.1f}" if timing else f"{'timeout':>9}" for timing in (ours, theirs))
-            print(*cells, f"{'':18}", name, flush=True)
-        elif ours.answer != theirs.answer:
+        if ours and theirs and ours.answer != theirs.answer:
             disagreements += 1
-            print(f"DIFFERENT: shaut says {ours.answer!r} and libmata {theirs.answer!r} for {name}")
-        elif max(ours.seconds, theirs.seconds) > SLOW_S:
-            ratios[command].append(theirs.seconds / ours.seconds)
-            times = f"{1000 * ours.seconds:9.1f} {1000 * theirs.seconds:9.1f} {ratios[command][-1]:6.1f}"
-            print(f"{times}  {theirs.route:11} {name}", flush=True)
-    for command, found in ratios.items():
-        if found:
-            mean = statistics.geometric_mean(found)
-            print(
-                f"{command}: libmata / shaut on {len(found)} cases: geometric mean {mean:.1f}, least {min(found):.1f}"
-            )
+            print(f"{name}: shaut says {ours.answer!r} and libmata {theirs.answer!r}", file=sys.stderr)
+        measured.append(Case(command, name, ours, theirs))
+    report(measured, options.cap, options.all)
     return int(disagreements > 0)
 
 
