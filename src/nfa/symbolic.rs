@@ -1,12 +1,14 @@
 //! Searches that work on guards, for automata with too many minterms to list.
 
+use typed_arena::Arena;
+
 use super::algebra::{Algebra, EMPTY, GuardTable};
 use super::automaton::{Edges, Nfa};
 use super::explicit::too_many_states;
 use super::meter::Meter;
-use super::rows::{NONE, Rows, UniqueRows, flagged};
+use super::rows::{NONE, Rows, flagged};
 use crate::Result;
-use crate::base::HashSet;
+use crate::base::{HashMap, HashSet};
 
 /// An automaton without epsilon moves, ready to be explored.
 pub(super) struct Explorer<'a, A: Algebra> {
@@ -16,16 +18,42 @@ pub(super) struct Explorer<'a, A: Algebra> {
     meter: Meter,
 }
 
-/// A node of a search tree: two states or sets, and the guard that leads to it from its parent.
+/// Sets of states, each stored once. The arena never moves one, so a search can hold sets while it adds more.
+struct Subsets<'s> {
+    arena: &'s Arena<u32>,
+    numbers: HashMap<&'s [u32], u32>,
+}
+
+impl<'s> Subsets<'s> {
+    fn new(arena: &'s Arena<u32>) -> Self {
+        Self { arena, numbers: HashMap::default() }
+    }
+
+    /// The stored set, and how many came before it.
+    fn intern(&mut self, states: &[u32]) -> (&'s [u32], u32) {
+        if let Some((&set, &number)) = self.numbers.get_key_value(states) {
+            return (set, number);
+        }
+        let (set, number) = (&*self.arena.alloc_extend(states.iter().copied()), self.numbers.len() as u32);
+        self.numbers.insert(set, number);
+        (set, number)
+    }
+
+    fn bytes(&self) -> usize {
+        self.arena.len() * size_of::<u32>() + self.numbers.allocation_size()
+    }
+}
+
+/// A node of a search tree: a state with a state or a set, and the guard that leads to it from its parent.
 #[derive(Clone, Copy)]
-struct Visit {
-    pair: (u32, u32),
+struct Visit<T> {
+    pair: (u32, T),
     parent: u32,
     guard: u32,
 }
 
-impl Visit {
-    fn root(pair: (u32, u32)) -> Self {
+impl<T> Visit<T> {
+    fn root(pair: (u32, T)) -> Self {
         Self { pair, parent: NONE, guard: EMPTY }
     }
 }
@@ -67,16 +95,18 @@ impl<'a, A: Algebra> Explorer<'a, A> {
     pub(super) fn determinize(mut self, most_states: usize) -> Result<Nfa<A>> {
         self.meter.limit_to_states(most_states);
         let all = self.guards.intern(&self.nfa.algebra().all());
-        let (mut sets, mut moves, mut accepting) = (UniqueRows::default(), Vec::new(), Vec::new());
-        sets.intern(&flagged(&self.nfa.initial).collect::<Vec<_>>());
-        while accepting.len() < sets.len() {
-            let set = accepting.len() as u32;
-            accepting.push(self.accepts(&sets[set]));
-            for (guard, targets) in self.successors(&sets[set], all)?.into_iter().filter(|part| !part.1.is_empty()) {
-                moves.push((set, guard, sets.intern(&targets)));
+        let arena = Arena::new();
+        let (mut sets, mut moves, mut accepting) = (Subsets::new(&arena), Vec::new(), Vec::new());
+        let mut found = vec![sets.intern(&Vec::from_iter(flagged(&self.nfa.initial)))];
+        while let Some(&(set, source)) = found.get(accepting.len()) {
+            accepting.push(self.accepts(set));
+            for (guard, targets) in self.successors(set, all)?.into_iter().filter(|part| !part.1.is_empty()) {
+                let (successor, target) = sets.intern(&targets);
+                found.extend((target as usize == found.len()).then_some((successor, target)));
+                moves.push((source, guard, target));
             }
-            self.meter.parked = sets.bytes() + size_of_val(&moves[..]);
-            if sets.len() > most_states {
+            self.meter.parked = sets.bytes() + size_of_val(&found[..]) + size_of_val(&moves[..]);
+            if found.len() > most_states {
                 return Err(too_many_states(most_states));
             }
         }
@@ -89,26 +119,26 @@ impl<'a, A: Algebra> Explorer<'a, A> {
     /// A shortest word that a state of `left` accepts and no state of the ascending `right` does, by antichains.
     pub(super) fn counterexample(mut self, left: &[u32], right: &[u32]) -> Result<Option<Vec<A::Letter>>> {
         let is_subset = |small: &[u32], large: &[u32]| small.iter().all(|state| large.binary_search(state).is_ok());
-        let (mut sets, mut explored) = (UniqueRows::default(), vec![Vec::new(); self.nfa.state_count()]);
-        let start = sets.intern(right);
-        let mut visits: Vec<Visit> = left.iter().map(|&state| Visit::root((state, start))).collect();
+        let arena = Arena::new();
+        let (mut sets, mut explored) = (Subsets::new(&arena), vec![Vec::new(); self.nfa.state_count()]);
+        let mut visits = Vec::from_iter(left.iter().map(|&state| Visit::root((state, right))));
         let mut next = 0;
         while let Some(&Visit { pair: (state, set), .. }) = visits.get(next) {
             let (parent, explored) = (next as u32, &mut explored[state as usize]);
             next += 1;
             self.meter.parked = sets.bytes() + size_of_val(&visits[..]);
             self.meter.spend(1 + explored.len())?;
-            if is_subset(&[state], &sets[set]) || explored.iter().any(|&other| is_subset(&sets[other], &sets[set])) {
+            if is_subset(&[state], set) || explored.iter().any(|&other| is_subset(other, set)) {
                 continue;
             }
-            if self.accepts(&[state]) && !self.accepts(&sets[set]) {
+            if self.accepts(&[state]) && !self.accepts(set) {
                 return self.word_to(&visits, parent).map(Some);
             }
             explored.push(set);
             for at in self.edges.span(state) {
                 let (within, target) = self.edges.items()[at];
-                for (guard, targets) in self.successors(&sets[set], within)? {
-                    visits.push(Visit { pair: (target, sets.intern(&targets)), parent, guard });
+                for (guard, targets) in self.successors(set, within)? {
+                    visits.push(Visit { pair: (target, sets.intern(&targets).0), parent, guard });
                 }
             }
         }
@@ -117,9 +147,8 @@ impl<'a, A: Algebra> Explorer<'a, A> {
 
     /// A shortest word that a state of `left` and a state of `right` both accept.
     pub(super) fn common_word(mut self, left: &[u32], right: &[u32]) -> Result<Option<Vec<A::Letter>>> {
-        self.meter.check(left.len() * right.len() * 2 * size_of::<Visit>())?;
-        let mut visits: Vec<Visit> =
-            left.iter().flat_map(|&p| right.iter().map(move |&q| Visit::root((p, q)))).collect();
+        self.meter.check(left.len() * right.len() * 2 * size_of::<Visit<u32>>())?;
+        let mut visits: Vec<_> = left.iter().flat_map(|&p| right.iter().map(move |&q| Visit::root((p, q)))).collect();
         let mut seen: HashSet<(u32, u32)> = visits.iter().map(|visit| visit.pair).collect();
         // Edges with one guard are met together, so that two guards are intersected once for each pair of states.
         let edges: Rows<_> = std::mem::take(&mut self.edges).into_sets();
@@ -149,7 +178,7 @@ impl<'a, A: Algebra> Explorer<'a, A> {
         Ok(None)
     }
 
-    fn word_to(&self, visits: &[Visit], last: u32) -> Result<Vec<A::Letter>> {
+    fn word_to<T>(&self, visits: &[Visit<T>], last: u32) -> Result<Vec<A::Letter>> {
         let path = std::iter::successors(visits.get(last as usize), |visit| visits.get(visit.parent as usize));
         let guards: Vec<u32> = path.filter(|visit| visit.parent != NONE).map(|visit| visit.guard).collect();
         guards.into_iter().rev().map(|guard| self.guards.letter(guard)).collect()
