@@ -160,6 +160,16 @@ impl ast::Visitor for Inspector<'_> {
         Ok(())
     }
 
+    fn visit_class_set_binary_op_pre(&mut self, operation: &ast::ClassSetBinaryOp) -> Result<(), Remark> {
+        // With a class on its right, the operator is surely meant.
+        let at = operation.lhs.span().end.offset;
+        if !["[", "\\"].iter().any(|start| self.pattern[operation.rhs.span().start.offset..].starts_with(start)) {
+            let message = "`&&`, `--` and `~~` in a class are operators here, and literal in PCRE, .NET and JavaScript";
+            self.warnings.push((at, message.into()));
+        }
+        Ok(())
+    }
+
     fn visit_class_set_item_pre(&mut self, item: &ClassSetItem) -> Result<(), Remark> {
         if let ClassSetItem::Bracketed(class) = item {
             let message = "`[` in a class opens a nested class here, and is literal in PCRE, .NET and JavaScript";

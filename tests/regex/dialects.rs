@@ -61,7 +61,7 @@ fn similar_patterns_are_accepted() {
 
 #[test]
 fn divided_meanings_get_a_warning() {
-    for (pattern, column) in [(r"a\>", 2), ("[a[bc]]", 3), ("a{1, 2}", 2), ("/^a$/", 1)] {
+    for (pattern, column) in [(r"a\>", 2), ("[a[bc]]", 3), ("a{1, 2}", 2), ("/^a$/", 1), ("[!&&*]", 3)] {
         assert_eq!(parse(pattern).unwrap().warnings()[0].location().unwrap().column(), column);
     }
 }
