@@ -16,7 +16,7 @@ fn frobenius_number(criterion: &mut Criterion) {
         criterion.bench_function(&format!("frobenius/solver/{a}"), |bencher| {
             bencher.iter(|| {
                 let model = Solver::new(&Manager::new(), Domain::Naturals).solve(&formula).unwrap().unwrap();
-                assert_eq!(model[&"n".into()], (a * b - a - b).into());
+                assert_eq!(model["n"], (a * b - a - b).into());
             });
         });
     }

@@ -1,5 +1,6 @@
 //! The experiments of the three bisimulation papers. The ones on real automata need `SHAUT_CORPUS`.
 
+use std::cell::LazyCell;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -72,7 +73,7 @@ fn deterministic(criterion: &mut Criterion) {
     let mut group = criterion.benchmark_group("cece");
     for transitions in [10_000, 100_000, 1_000_000] {
         for letters in [8, 1 << 10, 1 << 17] {
-            group.bench_function(BenchmarkId::new(format!("{transitions}"), letters), |bencher| {
+            let system = LazyCell::new(|| {
                 let (algebra, states, mut random) = (BitSets::new(letters), transitions / 8, Rng::with_seed(3));
                 let mut step = |at: u32| {
                     let letter = at % 4 * (letters / 4) + random.u32(..letters / 4);
@@ -80,8 +81,11 @@ fn deterministic(criterion: &mut Criterion) {
                 };
                 let moves: Vec<_> = (0..4 * states).map(&mut step).collect();
                 let nfa = doubled(algebra, states, &moves);
-                let blocks = checked_blocks(&nfa, Algorithm::Explicit);
-                bencher.iter(|| assert_eq!(nfa.bisimulation(Algorithm::Cece).unwrap().block_count(), blocks));
+                (checked_blocks(&nfa, Algorithm::Explicit), nfa)
+            });
+            group.bench_function(BenchmarkId::new(format!("{transitions}"), letters), |bencher| {
+                let (blocks, nfa) = &*system;
+                bencher.iter(|| assert_eq!(nfa.bisimulation(Algorithm::Cece).unwrap().block_count(), *blocks));
             });
         }
     }

@@ -7,8 +7,8 @@ const ROUTES: [&str; 4] = ["/users/[^/]+", "/users/new", "/[a-z]+/[0-9]+", "/(us
 
 fn main() -> Result<()> {
     let manager = Manager::new();
-    let mut earlier = Regex::new(&manager, ROUTES[0])?;
-    for route in &ROUTES[1..] {
+    let mut earlier = Regex::empty(&manager);
+    for route in ROUTES {
         let paths = Regex::new(&manager, route)?;
         match (paths.word_outside(&earlier)?, paths.common_word(&earlier)?) {
             (None, _) => println!("{route} is never reached"),

@@ -1,5 +1,6 @@
 //! What every layer shares: errors, budgets, source text and name tables.
 
+pub(crate) mod balanced;
 pub(crate) mod budget;
 pub(crate) mod error;
 pub(crate) mod limits;

@@ -1,6 +1,7 @@
 //! Name tables, and suggestions for misspelt names.
 
 use super::HashMap;
+use super::error::{Error, Result};
 
 /// Names numbered from 0 in the order of their first appearance.
 #[derive(Clone, Debug, Default)]
@@ -10,6 +11,17 @@ pub(crate) struct Names {
 }
 
 impl Names {
+    /// The table of `names`, each a `kind` of name such as "variable". Fails if one occurs twice.
+    pub(crate) fn distinct<S: AsRef<str>>(kind: &str, names: impl IntoIterator<Item = S>) -> Result<Self> {
+        let mut table = Self::default();
+        for (place, name) in names.into_iter().enumerate() {
+            if table.intern(name.as_ref()) != place {
+                return Err(Error::invalid(format!("{kind} `{}` is declared twice", name.as_ref())));
+            }
+        }
+        Ok(table)
+    }
+
     /// The number of `name`, which is added if it is new.
     pub(crate) fn intern(&mut self, name: &str) -> usize {
         *self.numbers.entry_ref(name).or_insert_with(|| {

@@ -113,6 +113,16 @@ impl<A: Algebra> Nfa<A> {
         Explorer::new(&*both.epsilon_free_language()?)?.common_word(&left, &right)
     }
 
+    /// Whether both accept some word, as [`common_word`](Self::common_word) finds it.
+    pub fn overlaps(&self, other: &Self) -> Result<bool> {
+        self.common_word(other).map(|word| word.is_some())
+    }
+
+    /// Whether the automaton accepts no word. Takes linear time.
+    pub fn is_empty(&self) -> bool {
+        self.trim().state_count() == 0
+    }
+
     /// A shortest word of the language, or `None` if it is empty.
     pub fn shortest_word(&self) -> Result<Option<Vec<A::Letter>>> {
         let mut everything = Self::new(self.algebra().clone());

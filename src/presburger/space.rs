@@ -29,13 +29,8 @@ struct Declarations {
 impl Space {
     /// A space with these variables. Fails if a name occurs twice.
     pub fn new<S: AsRef<str>>(manager: &Manager, domain: Domain, names: impl IntoIterator<Item = S>) -> Result<Self> {
-        let mut table = Names::default();
-        for (place, name) in names.into_iter().enumerate() {
-            if table.intern(name.as_ref()) != place {
-                return Err(Error::invalid(format!("variable `{}` is declared twice", name.as_ref())));
-            }
-        }
-        Ok(Self(Rc::new(Declarations { manager: manager.clone(), domain, names: table })))
+        let names = Names::distinct("variable", names)?;
+        Ok(Self(Rc::new(Declarations { manager: manager.clone(), domain, names })))
     }
 
     /// [`new`](Self::new) with [`Domain::Naturals`].

@@ -20,6 +20,17 @@ impl Regex {
         Pattern::parse(pattern, Options::default())?.compile(manager)
     }
 
+    /// The set of no strings.
+    pub fn empty(manager: &Manager) -> Self {
+        Self(manager.empty())
+    }
+
+    /// The set of one string, in which no character is special. Fails on the budget.
+    pub fn literal(manager: &Manager, text: &str) -> Result<Self> {
+        let guards = text.chars().map(|c| text::guard(manager, &characters([(c, c)])));
+        manager.sequence(&guards.collect::<Result<Vec<_>>>()?).map(Self)
+    }
+
     /// The words of `automaton` that are text. Fails if it depends on a track outside [`TRACKS`](Self::TRACKS).
     pub fn from_automaton(automaton: &Automaton) -> Result<Self> {
         if let Some(track) = automaton.support()?.into_iter().find(|track| !TRACKS.contains(track)) {

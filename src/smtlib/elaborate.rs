@@ -8,6 +8,7 @@ use super::context::{Context, Function, Meaning, Sort, Value};
 use super::operators::{self, OPERATORS};
 use super::tree::{Item, Tree};
 use crate::base::HashMap;
+use crate::base::limits::numeral;
 use crate::base::names::unknown_name;
 use crate::presburger::{Formula, Term, Variable};
 use crate::{Budget, Error, Result};
@@ -217,10 +218,7 @@ impl<'a> Elaborator<'a> {
         if let Some((_, value)) = self.labels.iter().find(|(label, _)| is_constant && label == name) {
             return Ok(value.clone());
         }
-        let digits = tree.text(item).strip_prefix('-').filter(|digits| digits.len() <= crate::base::limits::MAX_DIGITS);
-        if let Some(digits) = digits.filter(|digits| is_constant && digits.bytes().all(|byte| byte.is_ascii_digit()))
-            && let Ok(value) = digits.parse::<crate::BigInt>()
-        {
+        if let Some(Ok(value)) = tree.text(item).strip_prefix('-').filter(|_| is_constant).map(numeral) {
             return Ok(Value::Int(Term::constant(-value)));
         }
         if !is_constant && operators::is_foreign(name) {

@@ -1,19 +1,14 @@
 //! SMT-LIB 2.6 scripts in the logics LIA and QF_LIA.
 //!
-//! A [`Reader`] cuts text into commands as it arrives, and a [`Session`] answers them.
+//! A [`Session`] runs whole scripts, or single commands that a [`Reader`] cuts from text as it arrives.
 //!
 //! ```
-//! use shared_automata::smtlib::{Reader, Session};
-//! use shared_automata::Manager;
+//! use shared_automata::smtlib::Session;
+//! use shared_automata::{Manager, Source};
 //!
-//! let mut reader = Reader::new("example");
-//! reader.push("(declare-const x Int) (assert (< 0 x 20)) (assert ((_ divisible 7) x)) (check-sat) (count-models)");
-//! let (mut session, mut output) = (Session::new(&Manager::new()), String::new());
-//! while let Some(command) = reader.next_command() {
-//!     output += &session.execute(&command?).to_string();
-//! }
-//! assert_eq!(output, "sat\n2\n");
-//! # Ok::<(), shared_automata::Error>(())
+//! let script = "(declare-const x Int) (assert (< 0 x 20)) (assert ((_ divisible 7) x)) (check-sat) (count-models)";
+//! let responses = Session::new(&Manager::new()).run(&Source::new("example", script));
+//! assert_eq!(String::from_iter(responses.iter().map(ToString::to_string)), "sat\n2\n");
 //! ```
 
 mod context;

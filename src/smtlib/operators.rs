@@ -73,7 +73,7 @@ pub(super) fn apply(name: &str, operands: Vec<Value>) -> Result<Value> {
     }
     let count = terms.len() + formulas.len();
     let equal = |i: usize, j: usize| {
-        if terms.is_empty() { formulas[i].clone().iff(formulas[j].clone()) } else { terms[i].equals(&terms[j]) }
+        if terms.is_empty() { formulas[i].iff(&formulas[j]) } else { terms[i].equals(&terms[j]) }
     };
     let chain =
         |link: fn(&Term, Term) -> Formula| Formula::all(terms.windows(2).map(|pair| link(&pair[0], pair[1].clone())));
@@ -82,7 +82,7 @@ pub(super) fn apply(name: &str, operands: Vec<Value>) -> Result<Value> {
         "not" => !Formula::all(formulas),
         "and" => Formula::all(formulas),
         "or" => Formula::any(formulas),
-        "xor" => formulas.into_iter().fold(false.into(), |parity, next| parity ^ next),
+        "xor" => formulas.into_iter().fold(Formula::from(false), |parity, next| parity ^ next),
         "=>" => {
             Formula::any(formulas.into_iter().enumerate().map(|(at, part)| if at + 1 < count { !part } else { part }))
         }

@@ -80,7 +80,7 @@ impl Session {
     pub(super) fn model(&self) -> Result<String> {
         let model = self.satisfied()?.0;
         let definitions = self.context.constants().map(|(name, sort)| {
-            let value = model.get(&name.into()).cloned().unwrap_or_default();
+            let value = model.get(name).cloned().unwrap_or_default();
             let value = if sort == Sort::Bool { value.is_odd().into() } else { value };
             format!("(define-fun {} () {sort} {})", response::symbol(name), response::value(sort, &value))
         });

@@ -7,10 +7,10 @@ use super::elaborate::{Elaborator, binder_names};
 use super::options::Options;
 use super::queries::Verdict;
 use super::tree::{Item, Tree};
-use super::{Command, Response, response};
+use super::{Command, Reader, Response, response};
 use crate::base::names::unknown_name;
 use crate::presburger::{Domain, Formula, Method, Solver, Term};
-use crate::{Error, ErrorKind, Manager, Result};
+use crate::{Error, ErrorKind, Manager, Result, Source};
 
 /// The commands that change what is declared or asserted, as they are written.
 const CHANGES: [&str; 11] = [
@@ -103,6 +103,20 @@ impl Session {
     /// Whether `exit` was executed.
     pub fn is_finished(&self) -> bool {
         self.finished
+    }
+
+    /// Executes the commands of a whole script, up to `exit`, and gives the responses that are not silent.
+    ///
+    /// Malformed text gets a [`Response::Error`], as a refused command does. The state stays for further scripts.
+    pub fn run(&mut self, script: &Source) -> Vec<Response> {
+        let (mut reader, mut responses) = (Reader::new(script.name()), Vec::new());
+        reader.push(script.text());
+        while let Some(command) = reader.next_command().filter(|_| !self.finished) {
+            responses.push(command.map_or_else(Response::Error, |command| self.execute(&command)));
+        }
+        responses.extend(reader.finish().err().filter(|_| !self.finished).map(Response::Error));
+        responses.retain(|response| !matches!(response, Response::Silent));
+        responses
     }
 
     /// Executes one command.

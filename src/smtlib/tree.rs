@@ -5,7 +5,7 @@ use std::ops::Range;
 use num_bigint::BigInt;
 
 use super::Command;
-use crate::base::limits::MAX_DIGITS;
+use crate::base::limits::numeral;
 use crate::{Error, Result};
 
 /// An S-expression of a [`Tree`].
@@ -109,16 +109,12 @@ impl Tree {
     pub(super) fn numeral(&self, item: Item) -> Result<BigInt> {
         let text = self.text(item);
         match text.as_bytes() {
-            digits if digits.iter().all(u8::is_ascii_digit) => match digits.len() {
-                ..=MAX_DIGITS => text.parse().map_err(|_| self.error(item, "expected a numeral")),
-                _ => Err(self.unsupported(item, format!("this numeral is over the limit of {MAX_DIGITS} digits"))),
-            },
             [b'#', ..] => Err(self.unsupported(item, "bit-vector literals are not supported")),
             [b'"', ..] => Err(self.unsupported(item, "strings are not supported")),
             [b'0'..=b'9', rest @ ..] if rest.contains(&b'.') => {
                 Err(self.unsupported(item, "decimals are not supported: they have sort Real"))
             }
-            _ => Err(self.error(item, "expected a numeral")),
+            _ => numeral(text).map_err(|error| self.locate(item, error)),
         }
     }
 

@@ -32,6 +32,8 @@ pub fn check_witnesses<A: Algebra>(models: [&Model; 2], [a, b]: [Nfa<A>; 2], num
     check(a.distinguishing_word(&b).unwrap(), |a, b| a != b, false);
     check(a.common_word(&b).unwrap(), |a, b| a && b, true);
     check(a.shortest_word().unwrap(), |a, _| a, true);
+    assert_eq!(a.overlaps(&b).unwrap(), models[0].shortest(models[1], |a, b| a && b).is_some());
+    assert_eq!(a.is_empty(), models[0].shortest(models[1], |a, _| a).is_none());
 }
 
 proptest! {

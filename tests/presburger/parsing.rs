@@ -49,8 +49,10 @@ fn errors_name_the_place_and_the_cause() {
 
 #[test]
 fn free_names_come_with_positions() {
-    let (formula, free) = Formula::parse_with_names(&Source::new("f", "b < 1 & (exists a: a = b) & a = 2")).unwrap();
-    assert_eq!(free, [("b".into(), 0), ("a".into(), 28)]);
+    let text = "b < 1 & (exists a: a = b) & a = 2";
+    let formula = Formula::parse(&Source::new("f", text)).unwrap();
+    let unknown = Space::integers(&Manager::new(), ["b"]).unwrap().parse(text).unwrap_err();
+    assert_eq!(unknown.location().unwrap().column(), 29);
     assert_eq!(formula.free_symbols(), ["b", "a"].map(Symbol::from));
 }
 

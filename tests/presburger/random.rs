@@ -96,7 +96,7 @@ impl Shape {
             Self::And(parts) => Formula::all(parts.iter().map(Self::formula)),
             Self::Iff(sides) => sides[0].formula().iff(sides[1].formula()),
             Self::Exists(at, true, body) => Formula::exists([NAMES[*at]], within_reach(*at) & body.formula()),
-            Self::Exists(at, false, body) => Formula::forall([NAMES[*at]], !body.formula()) ^ true.into(),
+            Self::Exists(at, false, body) => Formula::forall([NAMES[*at]], !body.formula()) ^ true,
         }
     }
 

@@ -4,10 +4,10 @@ use std::time::Duration;
 
 use fastrand::Rng;
 use proptest::prelude::*;
-use shared_automata::presburger::{Formula, Method, Solver, Term};
-use shared_automata::{BigInt, Budget};
+use shared_automata::presburger::{Domain, Formula, Method, Solver, Term};
+use shared_automata::{BigInt, Budget, Manager};
 
-use crate::random::{NAMES, Shape, config, space, term};
+use crate::random::{NAMES, Shape, config, points, space, term, within_reach};
 use crate::sets::STEPS;
 
 proptest! {
@@ -25,7 +25,7 @@ proptest! {
             match outcome {
                 Ok(None) => prop_assert!(set.is_empty(), "{:?} refutes {}", method, shape.formula()),
                 Ok(Some(model)) => {
-                    let values = NAMES.map(|name| model.get(&name.into()).cloned().unwrap_or(BigInt::ZERO));
+                    let values = NAMES.map(|name| model.get(name).cloned().unwrap_or(BigInt::ZERO));
                     prop_assert!(set.contains(&values)?, "{:?} gives {:?} for {}", method, model, shape.formula());
                 }
                 Err(error) => prop_assert!(error.limit().is_some(), "{}: {}", error, shape.formula()),
@@ -46,4 +46,32 @@ proptest! {
             prop_assert_eq!(solver.least(&formula, &goal)?, least);
         }
     }
+}
+
+proptest! {
+    #![proptest_config(config(150))]
+
+    /// Large coefficients keep the variables from being eliminated, so this is decided by branching.
+    #[test]
+    fn thin_slabs_agree_with_brute_force(seed: u64) {
+        let mut rng = Rng::with_seed(seed);
+        let mut slab = || ([0; 3].map(|_| rng.i64(-9000..9000)), rng.i64(-9000..9000), rng.i64(0..6000));
+        let slabs = [slab(), slab()];
+        let sum = |factors: [i64; 3]| (0..3).map(|at| Term::variable(NAMES[at]) * factors[at]).sum::<Term>();
+        let within = slabs.map(|(factors, low, width)| sum(factors).at_least(low) & sum(factors).at_most(low + width));
+        let formula = Formula::all(within.into_iter().chain((0..3).map(within_reach)));
+        let expected = points(Domain::Integers).into_iter().any(|point| {
+            slabs.iter().all(|&(factors, low, width)| (low..=low + width).contains(&(0..3).map(|at| factors[at] * point[at]).sum()))
+        });
+        let solver = Solver::new(&Manager::new(), Domain::Integers).with_method(Method::Search);
+        prop_assert_eq!(solver.solve(&formula)?.is_some(), expected, "{}", formula);
+    }
+}
+
+#[test]
+fn a_model_is_read_by_name() -> shared_automata::Result<()> {
+    let (sum, difference): (Formula, Formula) = ("x + y = 1".parse()?, "x - y != 5".parse()?);
+    let model = Solver::new(&Manager::new(), Domain::Integers).solve(&(&sum & !&difference))?.unwrap();
+    assert_eq!((&model["x"], model.get("z"), &*model.to_string()), (&3.into(), None, "x = 3, y = -2"));
+    Ok(())
 }

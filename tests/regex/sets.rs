@@ -18,8 +18,10 @@ fn operations_give_the_handles_of_their_patterns() -> Result<()> {
     assert_eq!(regex("a|b").xor(&regex("b|c"))?, regex("[ac]"));
     assert_eq!(regex("ab").star()?.concat(&regex("é"))?.reverse()?, regex("é(ba)*"));
     assert_eq!(regex("(?i)k"), regex("[kK\u{212a}]"));
+    let manager = regex("").automaton().manager().clone();
+    assert_eq!(Regex::literal(&manager, "a.é*")?.or(&Regex::empty(&manager))?, regex(r"a\.é\*"));
     let search = Pattern::parse("^a|b", Options::default().with_search(true).with_ignore_case(true))?;
-    assert_eq!(search.compile(regex("").automaton().manager())?, regex("(?s)[aA].*|.*[bB].*"));
+    assert_eq!(search.compile(&manager)?, regex("(?s)[aA].*|.*[bB].*"));
     Ok(())
 }
 

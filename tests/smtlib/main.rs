@@ -5,18 +5,13 @@ mod command;
 mod hard;
 mod language;
 
-use shared_automata::Manager;
-use shared_automata::smtlib::{Reader, Response, Session};
+use shared_automata::smtlib::{Response, Session};
+use shared_automata::{Manager, Source};
 
 /// The output of a script, with every model checked in full.
 fn run_in(manager: &Manager, script: &str) -> String {
-    let (mut reader, mut session) = (Reader::new("f"), Session::new(manager).with_thorough_check(true));
-    reader.push(script);
-    let mut output = String::new();
-    while let Some(command) = reader.next_command() {
-        output += &command.map_or_else(Response::Error, |command| session.execute(&command)).to_string();
-    }
-    output + &reader.finish().map_or_else(Response::Error, |()| Response::Silent).to_string()
+    let responses = Session::new(manager).with_thorough_check(true).run(&Source::new("f", script));
+    responses.iter().map(Response::to_string).collect()
 }
 
 /// The output on one line, after declarations of the integers `x`, `y` and the Booleans `p`, `q`.

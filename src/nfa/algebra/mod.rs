@@ -142,20 +142,3 @@ fn minterms_of_points<I: Iterator<Item = u32>>(
     minterms.retain(|(_, owners)| !owners.is_empty());
     minterms
 }
-
-/// Combines `guards` pairwise, round by round, which keeps the intermediate guards small.
-pub(crate) fn fold_balanced<G: Clone>(
-    mut guards: Vec<G>,
-    mut combine: impl FnMut(&G, &G) -> Result<G>,
-) -> Result<Option<G>> {
-    while guards.len() > 1 {
-        for at in (0..guards.len()).step_by(2) {
-            guards[at / 2] = match guards.get(at + 1) {
-                Some(right) => combine(&guards[at], right)?,
-                None => guards[at].clone(),
-            };
-        }
-        guards.truncate(guards.len().div_ceil(2));
-    }
-    Ok(guards.pop())
-}

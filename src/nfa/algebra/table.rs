@@ -4,8 +4,9 @@ use std::hash::BuildHasher;
 
 use hashbrown::HashTable;
 
-use super::{Algebra, fold_balanced};
+use super::Algebra;
 use crate::Result;
+use crate::base::balanced::fold_balanced;
 use crate::base::{FixedState, HashMap};
 
 /// The number of the empty guard in every table.

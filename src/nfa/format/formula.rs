@@ -3,8 +3,9 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
+use crate::base::balanced::fold_balanced;
 use crate::base::limits::MAX_NESTING;
-use crate::nfa::algebra::{Algebra, fold_balanced};
+use crate::nfa::algebra::Algebra;
 use crate::{Result, Source};
 
 pub(super) const OPERATORS: [char; 5] = ['!', '&', '|', '(', ')'];

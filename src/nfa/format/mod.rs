@@ -35,12 +35,8 @@ pub struct Named<A: Algebra> {
 
 impl<A: Algebra> Named<A> {
     /// Names the states `q0`, `q1`, ..., and the symbols or tracks in order. Fails if a name occurs twice.
-    pub fn new(nfa: Nfa<A>, letter_names: impl IntoIterator<Item = impl Into<String>>) -> Result<Self> {
-        let letters: Vec<String> = letter_names.into_iter().map(Into::into).collect();
-        let mut seen = Names::default();
-        if let Some((_, name)) = letters.iter().enumerate().find(|&(at, name)| seen.intern(name) != at) {
-            return Err(Error::invalid(format!("the name `{name}` occurs twice")));
-        }
+    pub fn new(nfa: Nfa<A>, letter_names: impl IntoIterator<Item = impl AsRef<str>>) -> Result<Self> {
+        let letters = Names::distinct("the name", letter_names)?.as_slice().to_vec();
         Ok(Self { states: nfa.states().map(|state| format!("q{}", state.index())).collect(), nfa, letters })
     }
 

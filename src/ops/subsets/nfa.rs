@@ -2,6 +2,7 @@
 
 use super::diagrams::{Diagram, Diagrams, NOTHING, leaf};
 use super::{Elements, Subsets};
+use crate::base::balanced::fold_balanced;
 use crate::base::{HashMap, HashSet};
 use crate::ops::fold::{Part, fold_diagram};
 use crate::{Kernel, Node, Result};
@@ -25,15 +26,8 @@ impl Nfa {
     }
 }
 
-/// Unites neighbours, and then neighbouring results, so that no operand is read more than log n times.
-fn unite_all(kernel: &mut Kernel, diagrams: &mut Diagrams, mut parts: Vec<Diagram>) -> Result<Diagram> {
-    while parts.len() > 1 {
-        for at in 0..parts.len().div_ceil(2) {
-            parts[at] = diagrams.union(kernel, parts[2 * at], parts.get(2 * at + 1).copied().unwrap_or(NOTHING))?;
-        }
-        parts.truncate(parts.len().div_ceil(2));
-    }
-    Ok(parts.pop().unwrap_or(NOTHING))
+fn unite_all(kernel: &mut Kernel, diagrams: &mut Diagrams, parts: Vec<Diagram>) -> Result<Diagram> {
+    Ok(fold_balanced(parts, |&left, &right| diagrams.union(kernel, left, right))?.unwrap_or(NOTHING))
 }
 
 impl Elements for Nfa {

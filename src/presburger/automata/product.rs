@@ -1,6 +1,7 @@
 //! The order in which a conjunction is multiplied out, and its tracks projected.
 
 use super::Domain;
+use crate::base::balanced::fold_balanced;
 use crate::base::{HashMap, HashSet};
 use crate::{Automaton, Letter, Manager, Result, Track};
 
@@ -52,7 +53,7 @@ pub(crate) fn conjoin(
 
 /// The least word in all of `languages`. The last product is only searched, not built.
 pub(crate) fn common_word(manager: &Manager, languages: Vec<Automaton>) -> Result<Option<Vec<Letter>>> {
-    let mut factors = ordered(manager, measured(languages)?)?;
+    let mut factors = ordered(measured(languages)?)?;
     let last = factors.pop().unwrap_or_else(|| manager.universal());
     product(manager, factors)?.common_word(&last)
 }
@@ -69,7 +70,7 @@ fn cheapest(factors: &[Factor], hidden: &HashSet<Track>) -> Option<Track> {
 }
 
 fn multiply(manager: &Manager, factors: Vec<Factor>) -> Result<Automaton> {
-    product(manager, ordered(manager, factors)?)
+    product(manager, ordered(factors)?)
 }
 
 fn product(manager: &Manager, languages: Vec<Automaton>) -> Result<Automaton> {
@@ -77,14 +78,12 @@ fn product(manager: &Manager, languages: Vec<Automaton>) -> Result<Automaton> {
 }
 
 /// Next comes the factor that brings in the fewest new tracks, and of those the smallest.
-fn ordered(manager: &Manager, mut factors: Vec<Factor>) -> Result<Vec<Automaton>> {
+fn ordered(mut factors: Vec<Factor>) -> Result<Vec<Automaton>> {
     if factors.len() > MOST_ORDERED {
         factors.sort_by(|a, b| a.tracks.cmp(&b.tracks));
         let mut languages: Vec<Automaton> = factors.into_iter().map(|factor| factor.language).collect();
-        while languages.len() > 2 {
-            languages = languages.chunks(2).map(|pair| product(manager, pair.to_vec())).collect::<Result<_>>()?;
-        }
-        return Ok(languages);
+        let halves = [languages.split_off(languages.len() / 2), languages];
+        return halves.into_iter().filter_map(|half| fold_balanced(half, Automaton::and).transpose()).collect();
     }
     let (mut order, mut read) = (Vec::new(), HashSet::default());
     let novelty = |factor: &Factor, read: &HashSet<Track>| {

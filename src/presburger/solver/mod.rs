@@ -1,14 +1,14 @@
 //! Satisfiability of one formula, without building its whole set.
 
 mod attempt;
+mod model;
 mod product;
-
-use std::collections::BTreeMap;
 
 use num_bigint::BigInt;
 use num_traits::Zero;
 
 use self::attempt::{Attempt, Input};
+pub use self::model::Model;
 use self::product::Product;
 use super::extremum::climb;
 use super::normal::{Graph, Id, Int, Lowering, Valuation};
@@ -38,9 +38,6 @@ pub enum Method {
     Search,
 }
 
-/// Values for the free variables of a formula.
-pub type Model = BTreeMap<Symbol, BigInt>;
-
 /// Finds one model of a formula, which is often far cheaper than building its [`Set`](super::Set).
 ///
 /// It needs no space, so each [`Symbol`] is a variable of its own: a number never means a named one.
@@ -51,7 +48,7 @@ pub type Model = BTreeMap<Symbol, BigInt>;
 ///
 /// let solver = Solver::new(&Manager::new(), Domain::Integers);
 /// let model = solver.solve(&"0 < x < 9000 & x mod 97 = 1 & x mod 101 = 2".parse()?)?.unwrap();
-/// assert_eq!(model[&"x".into()], 2426.into());
+/// assert_eq!(model["x"], 2426.into());
 /// # Ok::<(), shared_automata::Error>(())
 /// ```
 #[derive(Clone, Debug)]
@@ -109,7 +106,7 @@ impl Solver {
     /// The greatest value of `term` over the models of `formula`. Costs as much as [`least`](Self::least).
     pub fn greatest(&self, formula: &Formula, term: &Term) -> Result<Extremum> {
         let Some(model) = self.solve(formula)? else { return Ok(Extremum::Empty) };
-        let reaching = |goal: Term| formula.clone() & term.at_least(goal);
+        let reaching = |goal: Term| formula & term.at_least(goal);
         let is_unbounded = || {
             let taken: HashSet<&Symbol> = formula.0.symbols().chain(term.0.symbols()).collect();
             let unused =
@@ -148,7 +145,8 @@ impl Solver {
         let mut input = Input { manager: &self.manager, graph, lowering, formula };
         let Some(values) = self.race(&mut input, longest_turn)? else { return Ok(None) };
         let value = |values: &Valuation, id| values.get(id).map_or(BigInt::ZERO, Int::to_big);
-        Ok(Some(values.map(|values| free.into_iter().zip(variables.iter().map(|id| value(&values, id))).collect())))
+        let model = |values| Model(free.into_iter().zip(variables.iter().map(|id| value(&values, id))).collect());
+        Ok(Some(values.map(model)))
     }
 
     fn race(&self, input: &mut Input, longest_turn: u64) -> Result<Option<Option<Valuation>>> {

@@ -11,7 +11,7 @@ use crate::{Error, Result, Source};
 
 /// A formula of Presburger arithmetic. It belongs to no manager, and clones in constant time.
 ///
-/// Comparisons come from [`Term`](super::Term), connectives are `&`, `|`, `^` and `!`, and
+/// Comparisons come from [`Term`](super::Term), connectives are `&`, `|`, `^` and `!`, on values or references, and
 /// [`parse`](Self::parse) reads text. A [`Space`](super::Space) turns a formula into a set, and says
 /// whether its variables, the quantified ones included, are naturals or integers.
 ///
@@ -50,7 +50,7 @@ impl Formula {
 
     /// Reads a formula, and lists its free symbols in the order of their first appearance, each with
     /// its byte offset in [`Source::text`].
-    pub fn parse_with_names(source: &Source) -> Result<(Self, Vec<(Symbol, usize)>)> {
+    pub(crate) fn parse_with_names(source: &Source) -> Result<(Self, Vec<(Symbol, usize)>)> {
         parser::formula(source)
     }
 
@@ -66,14 +66,14 @@ impl Formula {
 
     /// `self` implies `other`.
     #[must_use]
-    pub fn implies(self, other: Formula) -> Self {
+    pub fn implies(&self, other: impl Into<Formula>) -> Self {
         !self | other
     }
 
     /// `self` holds exactly when `other` does.
     #[must_use]
-    pub fn iff(self, other: Formula) -> Self {
-        Self(Expr::new(Op::Iff, vec![self.0, other.0]))
+    pub fn iff(&self, other: impl Into<Formula>) -> Self {
+        Self(Expr::new(Op::Iff, vec![self.0.clone(), other.into().0]))
     }
 
     /// `then` where `condition` holds, and `otherwise` elsewhere.
@@ -133,23 +133,42 @@ impl Not for Formula {
     }
 }
 
-impl BitAnd for Formula {
-    type Output = Self;
-    fn bitand(self, other: Self) -> Self {
-        Self(self.0.join(Op::And, other.0))
+impl Not for &Formula {
+    type Output = Formula;
+    fn not(self) -> Formula {
+        !self.clone()
     }
 }
 
-impl BitOr for Formula {
-    type Output = Self;
-    fn bitor(self, other: Self) -> Self {
-        Self(self.0.join(Op::Or, other.0))
+impl From<&Formula> for Formula {
+    fn from(formula: &Formula) -> Self {
+        formula.clone()
     }
 }
 
-impl BitXor for Formula {
-    type Output = Self;
-    fn bitxor(self, other: Self) -> Self {
-        !self.iff(other)
-    }
+macro_rules! connectives {
+    ($($type:ty),+) => {$(
+        impl<F: Into<Formula>> BitAnd<F> for $type {
+            type Output = Formula;
+            fn bitand(self, other: F) -> Formula {
+                Formula(Formula::from(self).0.join(Op::And, other.into().0))
+            }
+        }
+
+        impl<F: Into<Formula>> BitOr<F> for $type {
+            type Output = Formula;
+            fn bitor(self, other: F) -> Formula {
+                Formula(Formula::from(self).0.join(Op::Or, other.into().0))
+            }
+        }
+
+        impl<F: Into<Formula>> BitXor<F> for $type {
+            type Output = Formula;
+            fn bitxor(self, other: F) -> Formula {
+                !self.iff(other)
+            }
+        }
+    )+};
 }
+
+connectives!(Formula, &Formula);

@@ -3,7 +3,7 @@
 use num_bigint::BigInt;
 
 use super::{Symbol, Variable};
-use crate::base::limits::MAX_DIGITS;
+use crate::base::limits::numeral;
 use crate::{Result, Source};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -163,10 +163,7 @@ fn number(source: &Source, at: usize) -> Result<(Token, usize)> {
     if foreign {
         return Err(source.unsupported(at, "only integers in plain decimal digits are supported"));
     }
-    if digits.len() > MAX_DIGITS {
-        return Err(source.unsupported(at, format!("this numeral is over the limit of {MAX_DIGITS} digits")));
-    }
-    let value = digits.parse().map_err(|_| source.error(at, "malformed numeral"))?;
+    let value = numeral(digits).map_err(|error| error.at(source.location(at)))?;
     Ok((Token::Number(value), digits.len()))
 }
 

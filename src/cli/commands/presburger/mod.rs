@@ -66,10 +66,10 @@ pub fn run(arguments: Arguments) -> Result<()> {
     let mut report = Report { space: &space, json: arguments.common.json.then(Map::new) };
     let solve = |formula: &Formula| -> Result<Option<Vec<BigInt>>> {
         let model = solver.solve(formula)?;
-        Ok(model.map(|model| space.names().iter().map(|name| model[&name.as_str().into()].clone()).collect()))
+        Ok(model.map(|model| space.names().iter().map(|name| model[name.as_str()].clone()).collect()))
     };
     let model = solve(&formula)?;
-    let counter_model = if model.is_some() && space.names().is_empty() { None } else { solve(&!formula.clone())? };
+    let counter_model = if model.is_some() && space.names().is_empty() { None } else { solve(&!&formula)? };
     report.answer(match (&model, &counter_model) {
         (None, _) => "unsatisfiable",
         (_, None) => "valid",
