@@ -72,6 +72,9 @@ pub(super) fn weight(graph: &Graph, root: Prop) -> f64 {
     weights.sum()
 }
 
+/// Gives a simpler body, if its rule applies.
+type Rewrite<'a> = &'a dyn Fn(&mut Graph) -> Result<Option<Prop>>;
+
 struct Simplifier {
     /// Whether rules may bring in quotients by any constant.
     eager: bool,
@@ -157,7 +160,7 @@ impl Simplifier {
     /// A body with one variable fewer, or with smaller coefficients in an equation. Cheap rules come first.
     fn step(&mut self, graph: &mut Graph, block: &Block) -> Result<Option<Prop>> {
         let (eager, bold) = (self.eager, self.eager || self.attempting);
-        let rules: [(Rule, &dyn Fn(&mut Graph) -> Result<Option<Prop>>); 12] = [
+        let rules: [(Rule, Rewrite); 12] = [
             (Rule::Substitution, &|graph| equations::substitute(graph, block, false)),
             (Rule::Lattice, &|graph| {
                 equations::shrink(graph, block, |id| block.is_unbounded(id) && (bold || block.occurs_once(id)))
