@@ -58,7 +58,7 @@ fn canonicalise(criterion: &mut Criterion) {
         let language = manager.import(&dfa).unwrap();
         assert_eq!(language.size().unwrap().states, states as usize);
         let peak = manager.stats().peak_bytes;
-        manager.set_cache_capacity(0);
+        manager.clear_cache();
         manager.collect_garbage();
         let stats = manager.stats();
         println!(

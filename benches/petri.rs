@@ -52,16 +52,15 @@ fn fixpoints(criterion: &mut Criterion) {
     let mut group = criterion.benchmark_group("cache");
     group.sampling_mode(SamplingMode::Flat);
     for (name, net) in nets() {
-        let problem = Problem::new(&net).unwrap();
         let expected = Checker::new(&Manager::new(), &net).unwrap().coreachable(net.target().unwrap()).unwrap();
         let expected = expected.automaton().node_count().unwrap();
         for keeps in [true, false] {
             let fresh = || {
-                let manager = Manager::new();
+                let problem = Problem::new(&net).unwrap();
                 if !keeps {
-                    manager.set_cache_capacity(0);
+                    problem.target.space().manager().set_cache_capacity(0);
                 }
-                problem.copy_to(&manager).unwrap()
+                problem
             };
             let solve = |problem: &mut Problem| assert_eq!(problem.fixpoint().unwrap().node_count().unwrap(), expected);
             group.bench_function(BenchmarkId::new(&name, if keeps { "kept" } else { "cleared" }), |bencher| {

@@ -11,7 +11,7 @@ use std::fs;
 use std::path::Path;
 use std::time::Instant;
 
-use backward::Problem;
+use backward::{Problem, pairs};
 use shared_automata::petri::{Checker, Net};
 use shared_automata::{Automaton, Manager, Source, Step};
 
@@ -36,12 +36,12 @@ fn external(automaton: &Automaton) -> Result<String> {
 }
 
 fn export(problem: &Problem, folder: &Path) -> Result<()> {
-    fs::write(folder.join("target.dfa"), external(&problem.target)?)?;
-    fs::write(folder.join("invariant.dfa"), external(&problem.invariant)?)?;
+    fs::write(folder.join("target.dfa"), external(problem.target.automaton())?)?;
+    fs::write(folder.join("invariant.dfa"), external(problem.invariant.automaton())?)?;
     let mut list = format!("{}\n", problem.rules.len());
-    for (number, (relation, changed)) in problem.rules.iter().enumerate() {
-        fs::write(folder.join(format!("{number}.dfa")), external(relation)?)?;
-        let tracks: Vec<String> = changed.iter().map(|track| track.index().to_string()).collect();
+    for (number, relation) in problem.rules.iter().enumerate() {
+        fs::write(folder.join(format!("{number}.dfa")), external(&pairs(relation)?)?)?;
+        let tracks: Vec<String> = relation.changed().iter().map(|place| place.index().to_string()).collect();
         list += &format!("{} {}\n", tracks.len(), tracks.join(" "));
     }
     Ok(fs::write(folder.join("rules"), list)?)
@@ -60,7 +60,7 @@ fn main() -> Result<()> {
     match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
         ["export", path, folder] => export(&Problem::new(&read(path)?)?, Path::new(folder)),
         ["relations", path] => {
-            let problem = Problem::new(&read(path)?)?.copy_to(&Manager::new())?;
+            let problem = Problem::new(&read(path)?)?;
             report(|| problem.fixpoint())
         }
         ["firing", path] => {

@@ -1,19 +1,25 @@
-//! A backward fixpoint in plain automata operations, which a classical package can repeat one for one.
+//! A backward fixpoint with plain relations, which a classical package can repeat step for step.
 
 use shared_automata::petri::{Checker, Net};
-use shared_automata::presburger::{Formula, Set, Space, Variable};
+use shared_automata::presburger::{Formula, Relation, Set, Space, Variable};
 use shared_automata::{Automaton, Error, ErrorKind, Manager, Result, Track};
 
-/// Place `i` has track `2i`, and its new value in a rule has track `2i + 1`.
+/// Place `i` is variable `2i`. Variable `2i + 1` is free, for its new value in [`pairs`].
 pub struct Problem {
-    pub target: Automaton,
-    pub invariant: Automaton,
-    /// Each relation with the old tracks of the places that it changes. Those that start deepest come first.
-    pub rules: Vec<(Automaton, Vec<Track>)>,
+    pub target: Set,
+    pub invariant: Set,
+    /// Those that start deepest come first.
+    pub rules: Vec<Relation>,
+}
+
+/// The relation as an automaton over the old and the new values.
+pub fn pairs(relation: &Relation) -> Result<Automaton> {
+    let copies = relation.changed().iter().map(|&old| Variable::new(old.index() + 1).equals(old));
+    Ok(relation.pre_image(&relation.space().set(&Formula::all(copies))?)?.automaton().clone())
 }
 
 impl Problem {
-    /// The net's own target, with the checker's order of places and its invariant.
+    /// The net's own target, with the checker's order of places and its invariant. Leaves nothing cached.
     pub fn new(net: &Net) -> Result<Self> {
         let target = net.target().ok_or_else(|| Error::new(ErrorKind::Invalid, "the net has no target"))?;
         let manager = Manager::new();
@@ -24,27 +30,17 @@ impl Problem {
         let invariant = space.from_automaton(invariant.automaton().rename(&spread)?)?;
 
         let mut rules = Vec::new();
-        for relation in net.relations(&space)?.iter().filter(|relation| !relation.changed().is_empty()) {
-            let copies = relation.changed().iter().map(|&old| Variable::new(old.index() + 1).equals(old));
-            let pairs: Set = relation.pre_image(&space.set(&Formula::all(copies))?)?;
-            let changed = relation.changed().iter().map(|old| Track::new(old.index() as u32)).collect();
-            if pairs.overlaps(&invariant)? {
-                rules.push((pairs.automaton().support()?.first().copied(), (pairs.automaton().clone(), changed)));
+        for relation in net.relations(&space)?.into_iter().filter(|relation| !relation.changed().is_empty()) {
+            let pairs = pairs(&relation)?;
+            if pairs.overlaps(invariant.automaton())? {
+                rules.push((pairs.support()?.first().copied(), relation));
             }
         }
         rules.sort_by_key(|&(first, _)| std::cmp::Reverse(first));
-        Ok(Self {
-            target: space.set(&net.target_formula(target)?)?.and(&invariant)?.automaton().clone(),
-            invariant: invariant.automaton().clone(),
-            rules: rules.into_iter().map(|(_, rule)| rule).collect(),
-        })
-    }
-
-    /// The same problem in a manager that has nothing else, and nothing cached.
-    pub fn copy_to(&self, manager: &Manager) -> Result<Self> {
-        let rules = self.rules.iter().map(|(relation, changed)| Ok((relation.copy_to(manager)?, changed.clone())));
-        let (target, invariant) = (self.target.copy_to(manager)?, self.invariant.copy_to(manager)?);
-        Ok(Self { target, invariant, rules: rules.collect::<Result<_>>()? })
+        let target = space.set(&net.target_formula(target)?)?.and(&invariant)?;
+        manager.clear_cache();
+        manager.collect_garbage();
+        Ok(Self { target, invariant, rules: rules.into_iter().map(|(_, rule)| rule).collect() })
     }
 
     /// The markings of the invariant from which the target can be reached.
@@ -52,13 +48,11 @@ impl Problem {
         let mut set = self.target.clone();
         loop {
             let before = set.clone();
-            for (relation, changed) in &self.rules {
-                let new: Vec<Track> = changed.iter().map(|old| Track::new(old.index() + 1)).collect();
-                let primed = set.rename(&changed.iter().copied().zip(new.iter().copied()).collect::<Vec<_>>())?;
-                set = set.or(&primed.and(relation)?.exists_padded(&new)?.and(&self.invariant)?)?;
+            for rule in &self.rules {
+                set = set.or(&rule.pre_image(&set)?.and(&self.invariant)?)?;
             }
             if set == before {
-                return Ok(set);
+                return Ok(set.automaton().clone());
             }
         }
     }

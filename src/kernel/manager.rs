@@ -73,6 +73,11 @@ impl Manager {
         cache.evict();
     }
 
+    /// Empties the computed cache. Results do not depend on it.
+    pub fn clear_cache(&self) {
+        self.0.kernel.borrow_mut().cache.keep_newest(0);
+    }
+
     /// The language with no words.
     pub fn empty(&self) -> Automaton {
         Automaton::hold(self, Node::ZERO)

@@ -1,7 +1,7 @@
 //! Relations between vectors, which mention only the variables that they change.
 
-use super::automata::track;
-use super::{Formula, Set, Space, Symbol, Term, Variable};
+use super::automata::{Roles, forced_image, track};
+use super::{Domain, Formula, Set, Space, Symbol, Term, Variable};
 use crate::{Automaton, Result, Track};
 
 /// A relation between an old and a new vector of one [`Space`]. `==` means "same relation".
@@ -24,6 +24,8 @@ pub struct Relation {
     language: Automaton,
     /// In order. For each, some pair in the relation has two different values.
     changed: Vec<Variable>,
+    /// The pairs in which those keep their values.
+    identity: Automaton,
     space: Space,
 }
 
@@ -101,7 +103,7 @@ impl Relation {
                 changed.push(variable);
             }
         }
-        Ok(Self { language, changed, space: space.clone() })
+        Ok(Self { language, identity: space.keeping(changed.iter().copied())?, changed, space: space.clone() })
     }
 
     /// The space of this relation's variables.
@@ -115,6 +117,8 @@ impl Relation {
     }
 
     /// The new vectors for the old vectors in `set`. Costs a product, and a projection of the changed variables.
+    ///
+    /// Adding constants to naturals needs no projection, and visits only the digits that a carry can reach.
     pub fn image(&self, set: &Set) -> Result<Set> {
         self.apply(set, Phase::Old, Phase::New)
     }
@@ -162,6 +166,13 @@ impl Relation {
 
     fn apply(&self, set: &Set, given: Phase, wanted: Phase) -> Result<Set> {
         self.space.expect_same(set.space())?;
+        let changed = self.changed.iter().map(|variable| variable.index()).collect();
+        let roles = Roles { changed, given: given as usize, wanted: wanted as usize };
+        if self.space.domain() == Domain::Naturals
+            && let Some(image) = forced_image(set.automaton(), &self.language, &self.identity, &roles)?
+        {
+            return Ok(self.space.wrap(image));
+        }
         let spread = |phase: Phase| {
             let place = move |variable| if self.changes(variable) { phase } else { Phase::Old }.of(variable);
             self.space.variables().map(move |variable| (track(variable.index()), place(variable)))

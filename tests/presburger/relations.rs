@@ -19,6 +19,19 @@ fn assignment(rng: &mut Rng, space: &Space) -> (Relation, impl Fn(Point) -> Opti
 proptest! {
     #![proptest_config(config(30))]
 
+    /// Such relations take the path without a projection.
+    #[test]
+    fn adding_constants_moves_infinite_sets(by in [-70..70i64, -3..3i64], least in 0..9i64, modulus in 2..14i64) {
+        let space = space(true);
+        let shape = |x: &str, z: &str| format!("({x} + 2*y = 1 (mod {modulus}) | 3*{z} < {x} + y) & {x} >= 0 & {z} >= 0");
+        let (set, [a, b]) = (space.parse(&shape("x", "z"))?, by);
+        let relation = space.relation(&format!("x' = x + ({a}) & z' = z + ({b}) & y + z >= {least}").parse()?)?;
+        let before = shape(&format!("(x + ({a}))"), &format!("(z + ({b}))"));
+        prop_assert_eq!(relation.pre_image(&set)?, space.parse(&format!("{before} & y + z >= {least}"))?);
+        let after = shape(&format!("(x - ({a}))"), &format!("(z - ({b}))"));
+        prop_assert_eq!(relation.image(&set)?, space.parse(&format!("{after} & y + z - ({b}) >= {least}"))?);
+    }
+
     #[test]
     fn images_agree_with_brute_force(seed: u64, naturals: bool) {
         let (mut rng, space) = (Rng::with_seed(seed), space(naturals));
