@@ -7,7 +7,7 @@ use super::net::{Cube, Interval};
 use super::search::{Finding, Model, Searches};
 use super::structure::{Lemma, Structure};
 use super::target::Part;
-use super::{Net, Proof, Target, Trace};
+use super::{Net, Proof, Target, Trace, proof};
 use crate::presburger::{Extremum, Set, Space, Term};
 use crate::{Automaton, BigUint, Error, Manager, Result};
 
@@ -107,9 +107,13 @@ impl Checker {
     pub fn check(&mut self, target: &Target) -> Result<Verdict> {
         self.progress = Progress::default();
         let hidden = self.hidden_places(target)?;
-        let (open, used) = self.without_refuted_cubes(target)?;
+        let (open, mut used) = self.without_refuted_cubes(target)?;
+        let is_refuted = match &open.parts[..] {
+            [Part::AnyCube(cubes)] => cubes.is_empty(),
+            _ => self.refuting_semiflows(target)?.map(|semiflows| used = semiflows).is_some(),
+        };
         let method = self.method;
-        let (model, finding) = if matches!(&open.parts[..], [Part::AnyCube(cubes)] if cubes.is_empty()) {
+        let (model, finding) = if is_refuted {
             let model = Model::new(&self.manager, &self.net, &self.structure, &hidden)?;
             (Rc::new(model), Finding::Invariant(self.manager.universal()))
         } else {
@@ -244,6 +248,14 @@ impl Checker {
         }
         self.structure.semiflows.iter().flat_map(|flow| &flow.weights).for_each(|&(place, _)| hidden[place] = false);
         Ok(hidden)
+    }
+
+    /// The semiflows, if a short run of the arithmetic solver shows that they exclude `target`.
+    fn refuting_semiflows(&self, target: &Target) -> Result<Option<Vec<Lemma>>> {
+        const STEPS: u64 = 200_000;
+        let semiflows = Vec::from_iter(self.structure.semiflows.iter().take(2 * self.net.initial.len()).cloned());
+        let is_excluded = || proof::excludes(&self.manager, &self.net, &self.structure, &semiflows, target);
+        Ok((self.manager.within_steps(STEPS, is_excluded)? == Some(true)).then_some(semiflows))
     }
 
     /// The target without the alternatives that a lemma excludes, and those lemmas.

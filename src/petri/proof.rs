@@ -8,11 +8,11 @@ use std::rc::Rc;
 
 use super::net::{Interval, Rule};
 use super::search::Model;
-use super::structure::Lemma;
+use super::structure::{Lemma, Structure};
 use super::target::Part;
 use super::{Net, Target};
-use crate::presburger::{Formula, Set, Space, Term};
-use crate::{Automaton, Error, Result};
+use crate::presburger::{Domain, Formula, Set, Solver, Space, Term};
+use crate::{Automaton, Error, Manager, Result};
 
 /// An inductive invariant that excludes a target.
 ///
@@ -70,6 +70,27 @@ impl Proof {
     }
 }
 
+/// What the invariant says of each of `places` by itself.
+fn bounds(net: &Net, structure: &Structure, places: impl IntoIterator<Item = usize>) -> Formula {
+    let high = |place: usize| if structure.markable[place] { structure.caps[place] } else { Some(0) };
+    Formula::all(
+        places.into_iter().map(|place| Interval { low: 0, high: high(place) }.formula(&net.named_tokens(place))),
+    )
+}
+
+/// Whether no marking within the bounds and the `lemmas` is in `target`.
+pub(super) fn excludes(
+    manager: &Manager,
+    net: &Net,
+    structure: &Structure,
+    lemmas: &[Lemma],
+    target: &Target,
+) -> Result<bool> {
+    let sums = Formula::all(lemmas.iter().map(|lemma| lemma.formula(|place| net.named_tokens(place))));
+    let formula = net.target_formula(target)? & sums & bounds(net, structure, 0..net.initial.len());
+    Ok(Solver::new(manager, Domain::Naturals).solve(&formula)?.is_none())
+}
+
 struct Check<'a> {
     proof: &'a Proof,
     net: &'a Net,
@@ -91,13 +112,8 @@ impl<'a> Check<'a> {
         Ok(self.space.set(formula)?.is_empty())
     }
 
-    /// What the invariant says of each of `places` by itself.
     fn assumed(&self, places: impl IntoIterator<Item = usize>) -> Formula {
-        let structure = &self.proof.model.structure;
-        let high = |place: usize| if structure.markable[place] { structure.caps[place] } else { Some(0) };
-        Formula::all(
-            places.into_iter().map(|place| Interval { low: 0, high: high(place) }.formula(&self.tokens(place))),
-        )
+        bounds(self.net, &self.proof.model.structure, places)
     }
 
     /// Sums that imply the caps. A capacity needs none, since it is part of what firing means.
@@ -150,6 +166,10 @@ impl<'a> Check<'a> {
     }
 
     fn misses_target(&self) -> Result<bool> {
+        let Proof { model, target, lemmas, found } = self.proof;
+        if found.is_universal() && !matches!(target.parts[..], [Part::AnyCube(_)]) {
+            return excludes(&model.manager, self.net, &model.structure, lemmas, target);
+        }
         let tokens = |place| self.tokens(place);
         let all = self.found.and(&self.space.set(&self.assumed(0..self.net.initial.len()))?)?;
         let within = |formula: Formula| all.and(&self.space.set(&formula)?);

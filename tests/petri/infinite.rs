@@ -61,3 +61,16 @@ fn hundreds_of_places_are_ordinary() {
     assert_eq!(checker.count().unwrap().as_ref(), Some(&pell[0]));
     assert!(is_unsafe(&checker.check(&Target::deadlock()).unwrap()));
 }
+
+#[test]
+fn many_tokens_move_in_few_rounds() {
+    let net = parse("pl a (100)\ntr x a -> b\ntr y b -> c\ntr z c -> d\ntr w d -> a");
+    let mut checker = checker(&net);
+    assert_eq!(checker.count().unwrap(), Some(BigUint::from(103u32 * 102 * 101 / 6)));
+    assert!(checker.progress().forward_rounds < 8);
+    assert!(reaches(&net, "d = 77 & b = 23"));
+
+    // The semiflow alone excludes a deadlock.
+    assert!(!is_unsafe(&checker.check(&Target::deadlock()).unwrap()));
+    assert_eq!(checker.progress(), Default::default());
+}

@@ -1,6 +1,6 @@
 //! Which rules and cycles to fire many times in one step.
 
-use super::action::{Action, Direction, schedule};
+use super::action::{Action, Direction, compose, schedule};
 use super::fixpoint::Fixpoint;
 use super::model::Model;
 use crate::Result;
@@ -35,7 +35,7 @@ impl Fixpoint {
         if model.places.iter().all(|&place| model.structure.caps[place].is_some_and(|cap| cap < LEAST_ROOM)) {
             return Ok(());
         }
-        let faster = |action: &Action| match !action.repeats && model.can_repeat(&action.rule) {
+        let faster = |action: &Action| match !action.repeats && action.times == 1 && model.can_repeat(&action.rule) {
             true => model.accelerated(action.transitions.clone(), action.rule.clone()),
             false => Ok(action.clone()),
         };
@@ -44,7 +44,8 @@ impl Fixpoint {
         let enough = actions.len() + CYCLES_AT_ONCE;
         'lengths: for length in 2..=LONGEST_CYCLE {
             for (cycle, marking) in run.windows(length).zip(&markings) {
-                if let Some(rule) = model.compose(cycle).filter(|rule| model.can_repeat(rule))
+                if let Some(rule) =
+                    compose(cycle.iter().flat_map(|&at| &model.rules[at])).filter(|rule| model.can_repeat(rule))
                     && repeats_from(&rule, marking)
                     && !actions.iter().any(|known| known.repeats && covers(&known.rule, &rule, marking))
                 {

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::model::{Model, track};
 use super::shift::{Demand, Shift, Shifts};
 use crate::base::HashSet;
-use crate::petri::net::{Cube, Interval, Rule, Update};
+use crate::petri::net::{Cube, Interval, MAX_TOKENS, Rule, Update};
 use crate::presburger::{Formula, Term, Variable};
 use crate::{Automaton, Kernel, Node, Operation, Result, Track};
 
@@ -31,6 +31,8 @@ pub(in crate::petri) struct Action {
     pub rule: Rule,
     /// Whether the action fires them any positive number of times.
     pub repeats: bool,
+    /// How many firings `rule` stands for. Above 1, it is twice the action before it, and is tried only where that added something.
+    pub times: u64,
     /// The first level that the rule reads or writes.
     pub level: usize,
     motion: Motion,
@@ -81,6 +83,25 @@ impl<'a> Firer<'a> {
     }
 }
 
+/// What `rules` do in a row, if all are translations.
+pub(super) fn compose<'a>(rules: impl IntoIterator<Item = &'a Rule>) -> Option<Rule> {
+    let mut whole = Rule::default();
+    for rule in rules {
+        if !rule.is_translation() {
+            return None;
+        }
+        rule.guard
+            .iter()
+            .for_each(|(place, interval)| whole.guard.require(place, interval.moved(-whole.change(place))));
+        for (&place, update) in &rule.updates {
+            whole.updates.entry(place).or_insert(Update { sources: vec![place], constant: 0 }).constant +=
+                update.constant;
+        }
+    }
+    whole.updates.retain(|_, update| update.constant != 0);
+    Some(whole)
+}
+
 pub(super) fn schedule(mut actions: Vec<Action>) -> Schedule {
     actions.sort_by_key(|action| std::cmp::Reverse(action.level));
     actions.into()
@@ -94,14 +115,34 @@ impl Model {
             if let Some(rule) = rule.as_ref().filter(|&rule| !rule.updates.is_empty() && seen.insert(rule)) {
                 let motion = if rule.is_translation() { self.translation(rule) } else { self.assignment(rule)? };
                 actions.push(self.action(vec![number], rule.clone(), false, motion));
+                actions.extend(self.doublings(number, rule));
             }
         }
         Ok(schedule(actions))
     }
 
+    /// The rule fired 2, 4, 8, ... times, as far as a cap on what it consumes allows.
+    ///
+    /// They move all tokens in one round. Sets then stay near polyhedra, whose automata are small.
+    fn doublings(&self, number: usize, rule: &Rule) -> Vec<Action> {
+        let is_limited = |&place: &usize| rule.change(place) < 0 && self.structure.caps[place].is_some();
+        let double = |(times, once): &(u64, Rule)| {
+            let twice = compose([once, once]).filter(|_| rule.updates.keys().any(is_limited))?;
+            let fits = |place: usize| {
+                twice.change(place).unsigned_abs() <= MAX_TOKENS && !self.domain(&twice, place).is_empty()
+            };
+            twice.places().into_iter().all(fits).then(|| (2 * times, twice.clone()))
+        };
+        let action = |(times, rule): (u64, Rule)| {
+            let motion = self.translation(&rule);
+            Action { times, ..self.action(vec![number], rule, false, motion) }
+        };
+        std::iter::successors(Some((1, rule.clone())), double).skip(1).map(action).collect()
+    }
+
     fn action(&self, transitions: Vec<usize>, rule: Rule, repeats: bool, motion: Motion) -> Action {
         let level = rule.places().into_iter().filter_map(|place| self.levels[place]).min().unwrap_or(0);
-        Action { transitions, rule, repeats, level, motion }
+        Action { transitions, rule, repeats, times: 1, level, motion }
     }
 
     fn capped(&self, place: usize) -> Interval {
@@ -140,23 +181,6 @@ impl Model {
         let caps: Cube = rule.updates.keys().map(|&place| (place, self.capped(place))).collect();
         let updates = rule.updates.iter().map(|(&place, update)| new(place).equals(update.term(old)));
         self.relation(rule, &(rule.guard.formula(old) & caps.formula(old) & caps.formula(new) & Formula::all(updates)))
-    }
-
-    /// What `transitions` do in a row, if all are translations.
-    pub(super) fn compose(&self, transitions: &[usize]) -> Option<Rule> {
-        let mut whole = Rule::default();
-        for &transition in transitions {
-            let rule = self.rules[transition].as_ref().filter(|rule| rule.is_translation())?;
-            rule.guard
-                .iter()
-                .for_each(|(place, interval)| whole.guard.require(place, interval.moved(-whole.change(place))));
-            for (&place, update) in &rule.updates {
-                whole.updates.entry(place).or_insert(Update { sources: vec![place], constant: 0 }).constant +=
-                    update.constant;
-            }
-        }
-        whole.updates.retain(|_, update| update.constant != 0);
-        Some(whole)
     }
 
     /// Firing the translation `rule` k > 0 times. Its guard is convex, so it need only hold for the first and the last time.

@@ -92,8 +92,11 @@ impl Sweep<'_> {
             }
             while let Some(action) = self.actions.get(history.len()).filter(|action| action.level == level && !stopped)
             {
-                let mut changes = Vec::new();
+                let (mut changes, mut enlarged) = (Vec::new(), history.last().into_iter().flatten().peekable());
                 for (position, (value, &[_, care])) in values.iter_mut().zip(&cut.nodes).enumerate() {
+                    if action.times > 1 && enlarged.next_if(|change| change.0 == position as u32).is_none() {
+                        continue;
+                    }
                     let image = firer.fire(action, self.direction, *value)?;
                     let image = self.widen(firer, action, image)?;
                     let image = firer.kernel.and(image, care)?;
@@ -169,8 +172,8 @@ impl Sweep<'_> {
 
 fn firing(action: &Action, one: &[u64], other: &[u64]) -> Firing {
     let changed = action.rule.updates.iter().next().filter(|_| action.repeats);
-    let times =
-        changed.map_or(1, |(&place, update)| one[place].abs_diff(other[place]) / update.constant.unsigned_abs());
+    let times = changed
+        .map_or(action.times, |(&place, update)| one[place].abs_diff(other[place]) / update.constant.unsigned_abs());
     Firing { transitions: action.transitions.clone(), times }
 }
 
