@@ -9,7 +9,7 @@ use shared_automata::{Budget, CancelToken, Result, Source};
 
 use crate::{machine, output};
 
-/// `--timeout`, `--memory`, `--stats` and `--json`.
+/// `--timeout`, `--memory`, `--stats`, `--json` and `--threads`.
 #[derive(Args, Clone, Debug, Default)]
 pub struct Common {
     /// Answer `unknown` after this much wall time
@@ -24,6 +24,9 @@ pub struct Common {
     /// Print the answer as JSON
     #[arg(long)]
     pub json: bool,
+    /// Work on at most this many cores; the output is the same [default: what the machine has]
+    #[arg(long, value_name = "N")]
+    pub threads: Option<std::num::NonZeroUsize>,
 }
 
 pub fn parse_seconds(text: &str) -> Result<Duration, String> {
@@ -32,6 +35,10 @@ pub fn parse_seconds(text: &str) -> Result<Duration, String> {
 }
 
 impl Common {
+    pub fn has_second_thread(&self) -> bool {
+        self.threads.or_else(|| std::thread::available_parallelism().ok()).is_some_and(|threads| threads.get() > 1)
+    }
+
     /// Starts the clock, catches Ctrl-C, and returns the budget for the whole run. Call it once.
     ///
     /// The library stops by itself on the budget. A watchdog ends the process if a phase that

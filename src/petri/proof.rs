@@ -6,7 +6,7 @@
 use std::fmt;
 use std::rc::Rc;
 
-use super::net::{Interval, Rule};
+use super::net::{Cube, Interval, Rule};
 use super::search::Model;
 use super::structure::{Lemma, Structure};
 use super::target::Part;
@@ -51,18 +51,23 @@ impl Proof {
 
     /// Checks the invariant again: it holds at the start, every rule keeps it, and it misses the target.
     ///
-    /// This costs one image for each rule. A fault gives [`ErrorKind::Internal`](crate::ErrorKind::Internal).
+    /// This costs one pre-image for each rule. A fault gives [`ErrorKind::Internal`](crate::ErrorKind::Internal).
     pub fn certify(&self) -> Result<()> {
         let check = Check::new(self)?;
         let net = check.net;
-        let initial = check.space.set(&net.initial_formula())?;
         let mut lemmas = self.lemmas.clone();
         lemmas.extend(check.lemmas_for_caps()?);
-        let unmarkable = Formula::all(self.model.structure.unmarkable().map(|place| check.tokens(place).equals(0)));
-        for claim in lemmas.iter().map(|lemma| lemma.formula(|place| check.tokens(place))).chain([unmarkable]) {
-            require(initial.is_subset(&check.space.set(&claim)?)?, || format!("{claim} holds at the start"))?;
+        let initially = |place: usize| net.initial[place].formula(&check.tokens(place));
+        for lemma in &lemmas {
+            let start = Formula::all(lemma.weights.iter().map(|&(place, _)| initially(place)));
+            let claim = lemma.formula(|place| check.tokens(place));
+            let holds = is_unsatisfiable(&self.model.manager, &(start & !claim.clone()))?;
+            require(holds, || format!("{claim} holds at the start"))?;
         }
-        require(initial.is_subset(&check.found)?, || "the set holds the initial markings".to_owned())?;
+        let initial = check.space.set(&net.initial_formula())?;
+        let bounded = check.space.set(&check.assumed(0..net.initial.len()))?;
+        let holds = initial.is_subset(&bounded)? && initial.is_subset(&check.found)?;
+        require(holds, || "the invariant holds the initial markings".to_owned())?;
         for (rule, name) in net.rules.iter().zip(net.transition_names()) {
             require(check.keeps_all(rule, &lemmas)?, || format!("`{name}` keeps the invariant"))?;
         }
@@ -88,7 +93,11 @@ pub(super) fn excludes(
 ) -> Result<bool> {
     let sums = Formula::all(lemmas.iter().map(|lemma| lemma.formula(|place| net.named_tokens(place))));
     let formula = net.target_formula(target)? & sums & bounds(net, structure, 0..net.initial.len());
-    Ok(Solver::new(manager, Domain::Naturals).solve(&formula)?.is_none())
+    is_unsatisfiable(manager, &formula)
+}
+
+fn is_unsatisfiable(manager: &Manager, formula: &Formula) -> Result<bool> {
+    Ok(Solver::new(manager, Domain::Naturals).solve(formula)?.is_none())
 }
 
 struct Check<'a> {
@@ -160,9 +169,20 @@ impl<'a> Check<'a> {
         } else if self.found.is_universal() {
             return Ok(true);
         }
-        let image = self.net.relation(&self.space, rule, &enabled)?.image(&self.found)?;
         // The sums are kept, so a successor outside the caps has no predecessor within the invariant.
-        Ok(!image.minus(&self.found)?.overlaps(&self.space.set(&self.assumed(rule.updates.keys().copied()))?)?)
+        let outside = self.space.set(&self.assumed(rule.updates.keys().copied()))?.minus(&self.found)?;
+        Ok(!self.net.relation(&self.space, rule, &enabled)?.pre_image(&outside)?.overlaps(&self.found)?)
+    }
+
+    /// Whether `lemma` leaves no marking in `cube`. Tokens that the cube does not mention can only raise the sum.
+    fn refutes(&self, lemma: &Lemma, cube: &Cube) -> Result<bool> {
+        let mut weaker = lemma.clone();
+        weaker.weights.retain(|&(place, weight)| weight < 0 || cube.get(place) != Interval::ANY);
+        weaker.low = lemma.low.filter(|_| weaker.weights.len() == lemma.weights.len());
+        is_unsatisfiable(
+            self.space.manager(),
+            &(weaker.formula(|at| self.tokens(at)) & cube.formula(|at| self.tokens(at))),
+        )
     }
 
     fn misses_target(&self) -> Result<bool> {
@@ -179,9 +199,7 @@ impl<'a> Check<'a> {
         if let [Part::AnyCube(cubes)] = &self.proof.target.parts[..] {
             for cube in cubes {
                 let excluded = match self.proof.lemmas.iter().find(|lemma| lemma.excludes(cube)) {
-                    Some(lemma) => {
-                        !self.space.set(&lemma.formula(tokens))?.overlaps(&self.space.set(&cube.formula(tokens))?)?
-                    }
+                    Some(lemma) => self.refutes(lemma, cube)?,
                     None => cube
                         .iter()
                         .try_fold(all.clone(), |set, (place, range)| {
@@ -207,5 +225,30 @@ impl<'a> Check<'a> {
             Part::Or => operands[0].or(&operands[1]),
         })?;
         Ok(hits.is_empty())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Source;
+    use crate::petri::{Checker, Verdict};
+
+    #[test]
+    fn forged_proofs_fail() {
+        let net = Net::parse(&Source::new("net", "pl a (4)\ntr t a*2 -> b*2")).unwrap();
+        let target = |text: &str| Target::parse(&net, &Source::new("target", text)).unwrap();
+        let verdict = Checker::new(&Manager::new(), &net).unwrap().check(&target("b = 3")).unwrap();
+        let Verdict::Safe(proof) = verdict else { panic!() };
+        proof.certify().unwrap();
+
+        let fault = |forged: Proof| forged.certify().unwrap_err().message().to_owned();
+        let set = |text: &str| proof.model.compile_over_places(&text.parse().unwrap()).unwrap();
+        assert!(fault(Proof { found: set("b = 2"), ..proof.clone() }).contains("initial markings"));
+        assert!(fault(Proof { found: set("b <= 2"), ..proof.clone() }).contains("`t` keeps"));
+        assert!(fault(Proof { target: target("b = 4"), ..proof.clone() }).contains("misses the target"));
+        let lemma = |place: usize| vec![Lemma { weights: vec![(place, 1)], low: None, high: 2 }];
+        assert!(fault(Proof { lemmas: lemma(0), ..proof.clone() }).contains("at the start"));
+        assert!(fault(Proof { lemmas: lemma(1), ..proof.clone() }).contains("`t` keeps"));
     }
 }

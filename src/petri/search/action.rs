@@ -145,7 +145,7 @@ impl Model {
         Action { transitions, rule, repeats, times: 1, level, motion }
     }
 
-    fn capped(&self, place: usize) -> Interval {
+    pub(super) fn capped(&self, place: usize) -> Interval {
         Interval { low: 0, high: self.structure.caps[place] }
     }
 

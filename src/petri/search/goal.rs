@@ -5,8 +5,12 @@
 
 use super::model::Model;
 use crate::petri::Target;
+use crate::petri::net::{Cube, Rule};
 use crate::petri::target::Part;
 use crate::{Automaton, Result};
+
+/// So many rules on places with at most one token are checked in one pass over a set.
+const BATCH: usize = 16;
 
 pub(super) struct Goal<'a> {
     pub target: &'a Target,
@@ -41,18 +45,30 @@ pub(super) fn evaluate(model: &Model, target: &Target, set: &Automaton) -> Resul
         }
         Part::AnyEnabled(names) => {
             let transitions = model.net.transitions_of(names.as_deref())?;
-            let mut rules = transitions.into_iter().filter_map(|transition| model.rules[transition].as_ref());
-            set.minus(&rules.try_fold(set.clone(), |rest, rule| {
-                let mut enabled = model.restrict(&rest, &rule.guard)?;
-                if !rule.is_translation() {
-                    enabled = enabled.and(&model.compile(&model.net.enabling(rule, |place| model.tokens(place)))?)?;
+            let mut rules = Vec::from_iter(transitions.into_iter().filter_map(|at| model.rules[at].as_ref()));
+            rules.sort_by_cached_key(|rule| rule.guard.iter().filter_map(|(place, _)| model.levels[place]).max());
+            set.minus(&rules.chunks(BATCH).try_fold(set.clone(), |rest, batch| {
+                let caps = |rule: &&Rule| rule.places().into_iter().map(|place| (place, model.capped(place)));
+                let caps: Vec<_> = batch.iter().flat_map(caps).collect();
+                match caps.iter().all(|(_, tokens)| !tokens.contains(2)) {
+                    true => rest.and(&without_enabled(model, model.cube(&Cube::from_iter(caps))?, batch)?),
+                    false => without_enabled(model, rest, batch),
                 }
-                rest.minus(&enabled)
             })?)
         }
         Part::Formula(formula) => set.and(&model.compile_over_places(formula)?),
         Part::Not => set.minus(&operands[0]),
         Part::And => operands[0].and(&operands[1]),
         Part::Or => operands[0].or(&operands[1]),
+    })
+}
+
+fn without_enabled(model: &Model, set: Automaton, rules: &[&Rule]) -> Result<Automaton> {
+    rules.iter().try_fold(set, |rest, rule| {
+        let mut enabled = model.restrict(&rest, &rule.guard)?;
+        if !rule.is_translation() {
+            enabled = enabled.and(&model.compile(&model.net.enabling(rule, |place| model.tokens(place)))?)?;
+        }
+        rest.minus(&enabled)
     })
 }

@@ -205,7 +205,10 @@ impl Searches {
         } else if question.goal.within(&self.model, &widened.set)?.is_empty() {
             return Ok(Some(Turn::Closed(widened.set.clone())));
         }
-        if let Some(backward) = &mut question.backward {
+        // Fewer markings can take more nodes, and then pruning does harm.
+        if let Some(backward) = &mut question.backward
+            && backward.fixpoint.set.and(&widened.set)?.node_count()? < backward.fixpoint.set.node_count()?
+        {
             backward.fixpoint.prune(&widened.set)?;
         }
         let threshold = widened.widening.map_or(0, |threshold| (2 * threshold + 1).min(super::net::MAX_TOKENS));
@@ -221,7 +224,10 @@ impl Searches {
             question.backward = Some(Exact::new(Direction::Backward, start, &self.schedule));
             return Ok(None);
         };
-        if let Some(met) = self.meeting(&backward.fixpoint.set, &self.forward.fixpoint.set)? {
+        let meets = |forward: &Automaton| self.meeting(&backward.fixpoint.set, forward);
+        // A large forward set must not use up the turn.
+        let meeting = self.model.manager.within_steps(steps / 2, || meets(&self.forward.fixpoint.set))?;
+        if let Some(met) = meeting.map_or_else(|| meets(&self.initial), Ok)? {
             return Ok(Some(met));
         } else if backward.fixpoint.is_closed() {
             let Fixpoint { set, care, .. } = &backward.fixpoint;

@@ -117,9 +117,7 @@ impl Model {
     }
 
     pub fn within_caps(&self) -> Result<Automaton> {
-        self.cube(
-            &self.places.iter().map(|&place| (place, Interval { low: 0, high: self.structure.caps[place] })).collect(),
-        )
+        self.cube(&self.places.iter().map(|&place| (place, self.capped(place))).collect())
     }
 
     /// The shortest word for a marking.

@@ -44,14 +44,17 @@ impl Printer<'_> {
     }
 
     pub fn verdict(&self, verdict: &Verdict, property: Option<&Property>, certified: bool) -> Result<()> {
-        let (answer, trace) = match verdict {
-            Verdict::Safe(_) => ("safe", None),
-            Verdict::Unsafe(trace) => ("unsafe", Some(trace)),
-            _ => match property {
-                Some(property) => return self.unknown(property),
-                None => ("unknown", None),
-            },
-        };
+        match (verdict, property) {
+            (Verdict::Safe(_), _) => self.decided(None, property, certified),
+            (Verdict::Unsafe(trace), _) => self.decided(Some(trace), property, certified),
+            (_, Some(property)) => self.unknown(property),
+            (_, None) => self.print(&["unknown".to_owned()], &json!({ "answer": "unknown" })),
+        }
+    }
+
+    /// `unsafe` with a trace, and `safe` without.
+    pub fn decided(&self, trace: Option<&Trace>, property: Option<&Property>, certified: bool) -> Result<()> {
+        let answer = if trace.is_some() { "unsafe" } else { "safe" };
         let (mut lines, mut value) = (vec![answer.to_owned()], json!({ "answer": answer }));
         if let Some(property) = property {
             let holds = property.is_invariant() == trace.is_none();
@@ -61,7 +64,7 @@ impl Printer<'_> {
         if let Some(trace) = trace {
             lines.extend(trace.display(self.net).to_string().lines().map(str::to_owned));
             value["trace"] = self.trace(trace);
-        } else if certified && answer == "safe" {
+        } else if certified {
             lines.push("certified".to_owned());
             value["certified"] = true.into();
         }

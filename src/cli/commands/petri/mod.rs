@@ -1,6 +1,7 @@
 //! `shaut petri`.
 
 mod answer;
+mod rival;
 
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
@@ -14,6 +15,7 @@ use shared_automata::{Error, ErrorKind, Limit, Manager, Result, Source};
 use crate::output;
 use crate::session::{Common, read_source};
 use answer::Printer;
+use rival::Rival;
 
 const EXAMPLES: &str = "Examples:
   shaut petri mutex.spec --certify
@@ -128,7 +130,16 @@ impl Run<'_> {
                 return Err(Error::new(ErrorKind::Invalid, message));
             }
         };
-        let verdict = self.check(&target)?;
+        let may_race = matches!(arguments.method, Method::Auto) && arguments.dot.is_none();
+        let verdict = if may_race && arguments.common.has_second_thread() {
+            let (rival, manager) = (Rival { net, target: &target, certifies: arguments.certify }, self.manager);
+            let Some(verdict) = rival.race(manager, || self.check(&target))? else {
+                return self.printer.decided(None, None, arguments.certify);
+            };
+            verdict
+        } else {
+            self.check(&target)?
+        };
         self.printer.verdict(&verdict, None, arguments.certify)?;
         self.conclude(&[Some(verdict)])
     }
