@@ -9,6 +9,7 @@ mod ops;
 pub mod petri;
 pub mod presburger;
 pub mod regex;
+pub mod saved;
 pub mod smtlib;
 
 pub use base::budget::{Budget, CancelToken};
@@ -33,6 +34,8 @@ mod manual {
     struct Readme;
     #[doc = include_str!("../docs/petri.md")]
     struct Petri;
+    #[doc = include_str!("../docs/format.md")]
+    struct Format;
 }
 
 #[cfg(test)]

@@ -3,6 +3,7 @@
 pub(crate) mod balanced;
 pub(crate) mod budget;
 pub(crate) mod error;
+pub(crate) mod file;
 pub(crate) mod limits;
 pub(crate) mod names;
 pub(crate) mod source;

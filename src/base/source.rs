@@ -4,7 +4,7 @@ use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::error::{Error, ErrorKind, Location, Result};
+use super::error::{Error, Location, Result};
 
 /// Named text for a reader, with every line ending in a plain line feed.
 #[derive(Clone, Debug)]
@@ -47,11 +47,7 @@ impl Source {
 
     /// Reads a file and decodes it as [`from_bytes`](Self::from_bytes) does.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
-        let name = path.as_ref().display().to_string();
-        match std::fs::read(path) {
-            Ok(bytes) => Self::from_bytes(name, bytes),
-            Err(cause) => Err(Error::new(ErrorKind::Io, format!("cannot read {name}: {cause}"))),
-        }
+        Self::from_bytes(path.as_ref().display().to_string(), super::file::read(path.as_ref())?)
     }
 
     /// The name that errors report.

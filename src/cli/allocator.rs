@@ -2,7 +2,6 @@
 #![allow(unsafe_code)]
 
 use std::alloc::{GlobalAlloc, Layout, System};
-use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::output;
 
@@ -38,21 +37,11 @@ unsafe impl GlobalAlloc for Allocator {
 fn granted(block: *mut u8, size: usize) -> *mut u8 {
     const LARGE: usize = 4 << 20;
     if block.is_null() {
-        give_up();
+        output::stop_out_of_memory();
     } else if size >= LARGE && !cfg!(debug_assertions) {
         ask_for_huge_pages(block, size);
     }
     block
-}
-
-#[cold]
-fn give_up() {
-    // Reporting allocates a little. If that fails too, the null pointer goes back and Rust aborts.
-    static REPORTING: AtomicBool = AtomicBool::new(false);
-    if !REPORTING.swap(true, Ordering::Relaxed) {
-        output::report_limit("memory limit reached: the system refused more memory");
-        std::process::exit(output::LIMIT_REACHED.into());
-    }
 }
 
 #[cfg(target_os = "linux")]

@@ -3,35 +3,77 @@
 use std::fs::read_to_string;
 use std::path::Path;
 
-/// Four fifths of the least of free memory, the cgroup's limit and the address-space limit.
+/// Four fifths of the least of free memory, the cgroup's limit, `ulimit -v` and `ulimit -d`.
 pub fn available_memory() -> usize {
-    let free = number_after("/proc/meminfo", "MemAvailable:").map(|kilobytes| kilobytes << 10);
-    let address_space = number_after("/proc/self/limits", "Max address space");
-    [free, address_space, cgroup_limit()].into_iter().flatten().min().unwrap_or(usize::MAX) / 5 * 4
+    available_in(|file| read_to_string(file).ok())
 }
 
-/// The bytes of the process that are in memory now.
-pub fn resident_memory() -> usize {
-    number_after("/proc/self/status", "VmRSS:").map_or(0, |kilobytes| kilobytes << 10)
+fn available_in(read: impl Fn(&str) -> Option<String>) -> usize {
+    let text = |file: &str| read(file).unwrap_or_default();
+    let free = number_after(&text("/proc/meminfo"), "MemAvailable:").map(|kilobytes| kilobytes << 10);
+    let limits = text("/proc/self/limits");
+    let limits = ["Max address space", "Max data size"].map(|label| number_after(&limits, label));
+    let groups = cgroup_files(&text("/proc/self/cgroup")).into_iter().map(|file| number_after(&text(&file), ""));
+    groups.chain(limits).chain([free]).flatten().min().unwrap_or(usize::MAX) / 5 * 4
 }
 
-fn cgroup_limit() -> Option<usize> {
-    let groups = read_to_string("/proc/self/cgroup").ok()?;
-    let limits = groups.lines().filter_map(|line| match line.splitn(3, ':').collect::<Vec<_>>()[..] {
+/// The files with the memory limits of the process's cgroups and their ancestors, in version 2 and version 1.
+fn cgroup_files(groups: &str) -> Vec<String> {
+    let groups = groups.lines().filter_map(|line| match line.splitn(3, ':').collect::<Vec<_>>()[..] {
         [_, "", group] => Some(("/sys/fs/cgroup", group, "memory.max")),
         [_, "memory", group] => Some(("/sys/fs/cgroup/memory", group, "memory.limit_in_bytes")),
         _ => None,
     });
-    limits
-        .flat_map(|(root, group, file)| {
-            Path::new(group)
-                .ancestors()
-                .filter_map(move |at| number_after(&format!("{root}{}/{file}", at.display()), ""))
-        })
-        .min()
+    let files = groups.flat_map(|(root, group, file)| {
+        Path::new(group).ancestors().map(move |at| format!("{root}{}/{file}", at.display()).replace("//", "/"))
+    });
+    files.collect()
 }
 
-fn number_after(file: &str, label: &str) -> Option<usize> {
-    let text = read_to_string(file).ok()?;
+fn number_after(text: &str, label: &str) -> Option<usize> {
     text.lines().find_map(|line| line.strip_prefix(label))?.split_whitespace().next()?.parse().ok()
+}
+
+/// A gauge of the bytes of the process that are in memory.
+pub struct Resident(Option<std::fs::File>);
+
+impl Resident {
+    pub fn open() -> Self {
+        Self(std::fs::File::open("/proc/self/status").ok())
+    }
+
+    /// Allocates nothing, so it works when memory is short.
+    pub fn bytes(&self) -> usize {
+        use std::io::{Read, Seek};
+        let mut buffer = [0; 4096];
+        let kilobytes = self.0.as_ref().and_then(|mut file| {
+            let length = file.rewind().and_then(|()| file.read(&mut buffer)).ok()?;
+            buffer[..length].utf8_chunks().find_map(|text| number_after(text.valid(), "VmRSS:"))
+        });
+        kilobytes.unwrap_or(0) << 10
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_least_bound_counts() {
+        let mut files =
+            vec![("/proc/self/cgroup", "4:memory:/old\n0::/jobs/one\n"), ("/sys/fs/cgroup/memory.max", "max\n")];
+        let available = |files: &[(&str, &str)]| {
+            available_in(|wanted| files.iter().find(|(name, _)| *name == wanted).map(|(_, text)| (*text).to_owned()))
+        };
+        assert!(available(&files) > usize::MAX / 2);
+        for (file, text, expected) in [
+            ("/proc/meminfo", "MemTotal: 20 kB\nMemAvailable:   10 kB\n", 8192),
+            ("/sys/fs/cgroup/jobs/memory.max", "5000\n", 4000),
+            ("/sys/fs/cgroup/memory/memory.limit_in_bytes", "4000\n", 3200),
+            ("/proc/self/limits", "Max data size  unlimited  unlimited\nMax address space  1000  9000  bytes\n", 800),
+        ] {
+            files.push((file, text));
+            assert_eq!(available(&files), expected);
+        }
+    }
 }

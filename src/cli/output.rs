@@ -7,6 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
 use serde_json::{Value, json};
+use shared_automata::saved::write_atomically;
 use shared_automata::{Error, ErrorKind, Result};
 
 pub const BAD_INPUT: u8 = 2;
@@ -15,91 +16,137 @@ const INTERNAL_FAULT: u8 = 70;
 
 static ANSWERED: AtomicBool = AtomicBool::new(false);
 static JSON: AtomicBool = AtomicBool::new(false);
+static FILES_OWED: AtomicBool = AtomicBool::new(false);
+/// Raised by the one thread that reports a limit and ends the process.
+static ENDING: AtomicBool = AtomicBool::new(false);
 
 /// Makes `unknown`, if it comes to that, a JSON object.
 pub fn use_json(json: bool) {
     JSON.store(json, Ordering::Relaxed);
+    // The first call allocates a buffer, which must not be left until memory has run out.
+    let _ = io::stdout();
+}
+
+/// Says whether the run has files to write. If so, it goes on when nobody reads its standard output any more.
+pub fn owe_files(owed: bool) {
+    FILES_OWED.store(owed, Ordering::Relaxed);
 }
 
 /// Says whether the current question has its answer. If not, a limit prints `unknown`.
 /// [`print`] sets this; a command with several questions clears it before each.
 pub fn set_answered(answered: bool) {
-    ANSWERED.store(answered, Ordering::Relaxed);
+    ANSWERED.store(answered, Ordering::SeqCst);
 }
 
-/// Writes to standard output and flushes. A closed pipe ends the process quietly.
+/// Writes to standard output and flushes. A closed pipe ends the process quietly, unless files are owed.
 pub fn print(text: &str) -> Result<()> {
+    print_bytes(text.as_bytes())
+}
+
+fn print_bytes(bytes: &[u8]) -> Result<()> {
+    // In this order, either the answer or the watchdog's `unknown` is printed, and never both.
     set_answered(true);
+    if ENDING.load(Ordering::SeqCst) {
+        wait_for_the_end();
+    }
     let mut out = io::stdout().lock();
-    match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
-        Err(cause) if cause.kind() == io::ErrorKind::BrokenPipe => std::process::exit(0),
+    checked(out.write_all(bytes).and_then(|()| out.flush()))
+}
+
+/// Takes the result of a write to standard output.
+pub fn checked(written: io::Result<()>) -> Result<()> {
+    match written {
+        Err(cause) if cause.kind() == io::ErrorKind::BrokenPipe => {
+            if FILES_OWED.load(Ordering::Relaxed) {
+                Ok(())
+            } else {
+                std::process::exit(0)
+            }
+        }
         result => result.map_err(|cause| io_error("cannot write to standard output", &cause)),
     }
 }
 
 /// Writes one line of JSON to standard output.
 pub fn print_json(value: &Value) -> Result<()> {
-    print(&format!("{value}\n"))
+    print(&(escaped(&value.to_string(), |c| format!("\\u{:04x}", u32::from(c))) + "\n"))
+}
+
+/// Writes `value` if `json` is set, and else `lines`.
+pub fn print_answer(json: bool, lines: &[String], value: &Value) -> Result<()> {
+    if json { print_json(value) } else { print(&String::from_iter(lines.iter().map(|line| printable(line) + "\n"))) }
 }
 
 /// Writes one line to standard error.
 pub fn note(text: &str) {
     // Nowhere is left to report a failure of standard error.
-    let _ = writeln!(io::stderr(), "{}", printable(text));
+    let _ = io::stderr().write_all((printable(text) + "\n").as_bytes());
 }
 
 pub fn warn(text: &str) {
     note(&format!("warning: {text}"));
 }
 
+/// Control characters, and those that break lines or reorder the text around them.
+fn drives_terminal(c: char) -> bool {
+    c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}
+
+fn escaped(text: &str, escape: impl Fn(char) -> String) -> String {
+    let mut shown = String::with_capacity(text.len());
+    text.chars().for_each(|c| if drives_terminal(c) { shown += &escape(c) } else { shown.push(c) });
+    shown
+}
+
 /// `text` with control characters escaped, so that a user's name cannot drive the terminal.
 pub fn printable(text: &str) -> String {
-    let mut shown = String::with_capacity(text.len());
-    for c in text.chars() {
-        if c.is_control() { shown.extend(c.escape_default()) } else { shown.push(c) }
-    }
-    shown
+    escaped(text, |c| c.escape_default().to_string())
 }
 
 /// Replaces a file atomically, so that a failed run leaves the old one whole. `-` is standard output.
 pub fn write_file(path: &Path, bytes: &[u8]) -> Result<()> {
-    let write = || -> io::Result<()> {
-        if path == Path::new("-") {
-            let mut out = io::stdout().lock();
-            return out.write_all(bytes).and_then(|()| out.flush());
-        }
-        let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-        let old = path.metadata().ok();
-        if old.as_ref().is_some_and(|old| !old.is_file()) {
-            return std::fs::write(path, bytes);
-        }
-        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty());
-        let mut file = tempfile::Builder::new()
-            .make_in(folder.unwrap_or(Path::new(".")), |name| std::fs::File::create_new(name))?;
-        file.as_file_mut().write_all(bytes)?;
-        if let Some(old) = old {
-            file.as_file().set_permissions(old.permissions())?;
-        }
-        file.as_file().sync_all()?;
-        file.persist(path).map(drop).map_err(|failure| failure.error)
-    };
-    write().map_err(|cause| io_error(&format!("cannot write {}", path.display()), &cause))
+    // Behind `/dev/stdout` there may be a plain file, which holds the answer and must not be replaced.
+    if path == Path::new("-") || path == Path::new("/dev/stdout") {
+        return print_bytes(bytes);
+    }
+    write_atomically(path, bytes)
 }
 
 pub fn io_error(action: &str, cause: &io::Error) -> Error {
     Error::new(ErrorKind::Io, format!("{action}: {cause}"))
 }
 
-/// Answers `unknown`, unless the answer is out already, and names the limit.
-pub fn report_limit(reason: &str) {
-    if !ANSWERED.load(Ordering::Relaxed) {
-        let _ = if JSON.load(Ordering::Relaxed) {
-            print_json(&json!({ "answer": "unknown", "reason": reason }))
-        } else {
-            print("unknown\n")
+fn wait_for_the_end() -> ! {
+    loop {
+        std::thread::sleep(std::time::Duration::from_secs(1));
+    }
+}
+
+/// Answers `unknown`, unless the answer is out already, names the limit, and ends the process. Any thread may call it.
+pub fn stop_at_limit(reason: &str) -> ! {
+    stop_with(&format!("{}\n", json!({ "answer": "unknown", "reason": reason })), &printable(reason))
+}
+
+/// [`stop_at_limit`] without allocating.
+pub fn stop_out_of_memory() -> ! {
+    macro_rules! reason {
+        () => {
+            "memory limit reached: the system refused more memory"
         };
     }
-    note(&format!("shaut: {reason}"));
+    stop_with(concat!(r#"{"answer":"unknown","reason":""#, reason!(), "\"}\n"), reason!())
+}
+
+fn stop_with(json: &str, reason: &str) -> ! {
+    if ENDING.swap(true, Ordering::SeqCst) {
+        wait_for_the_end();
+    }
+    if !ANSWERED.load(Ordering::SeqCst) {
+        let answer = if JSON.load(Ordering::Relaxed) { json } else { "unknown\n" };
+        let _ = io::stdout().write_all(answer.as_bytes());
+    }
+    let _ = writeln!(io::stderr(), "shaut: {reason}");
+    std::process::exit(LIMIT_REACHED.into())
 }
 
 /// Shows an error, with its line and a caret if it has a position.
@@ -107,10 +154,13 @@ pub fn report_error(error: &Error) {
     let Some(at) = error.location() else {
         return note(&format!("error: {}", error.message()));
     };
-    let (line, file, message) = (at.line_text(), printable(at.file()), printable(error.message()));
+    const SHOWN_AFTER: usize = 200;
+    let shown = at.line_text().chars().take(at.column() + SHOWN_AFTER);
+    let line: String = shown.map(|c| if drives_terminal(c) && c != '\t' { '\u{fffd}' } else { c }).collect();
+    let (file, message) = (printable(at.file()), printable(error.message()));
     let caret = line.char_indices().nth(at.column() - 1).map_or(line.len(), |(offset, _)| offset);
     let snippet =
-        Snippet::source(line).path(&file).line_start(at.line()).annotation(AnnotationKind::Primary.span(caret..caret));
+        Snippet::source(&line).path(&file).line_start(at.line()).annotation(AnnotationKind::Primary.span(caret..caret));
     let report = [Level::ERROR.primary_title(&message).element(snippet)];
     let _ = writeln!(anstream::stderr(), "{}", Renderer::styled().render(&report));
 }
@@ -119,8 +169,7 @@ pub fn report_error(error: &Error) {
 pub fn finish(result: Result<()>) -> ExitCode {
     let Err(error) = result else { return ExitCode::SUCCESS };
     if error.limit().is_some() {
-        report_limit(&error.to_string());
-        return LIMIT_REACHED.into();
+        stop_at_limit(&error.to_string());
     }
     report_error(&error);
     if error.kind() == ErrorKind::Internal { INTERNAL_FAULT.into() } else { BAD_INPUT.into() }

@@ -2,12 +2,13 @@
 
 use std::io::Read;
 use std::path::Path;
-use std::time::{Duration, Instant};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
 
 use clap::Args;
-use shared_automata::{Budget, CancelToken, Result, Source};
+use shared_automata::{Budget, CancelToken, Error, ErrorKind, Result, Source};
 
-use crate::{machine, output};
+use crate::{machine, output, watchdog};
 
 /// `--timeout`, `--memory`, `--stats`, `--json` and `--threads`.
 #[derive(Args, Clone, Debug, Default)]
@@ -41,8 +42,7 @@ impl Common {
 
     /// Starts the clock, catches Ctrl-C, and returns the budget for the whole run. Call it once.
     ///
-    /// The library stops by itself on the budget. A watchdog ends the process if a phase that
-    /// does not look at the budget, such as reading or printing, overruns it.
+    /// The library stops by itself on the budget. A watchdog ends the process if it does not.
     pub fn start(&self) -> Budget {
         output::use_json(self.json);
         let memory = self.memory.map_or_else(machine::available_memory, |megabytes| (megabytes as usize) << 20);
@@ -51,39 +51,20 @@ impl Common {
         if let Some(timeout) = self.timeout {
             budget = budget.with_timeout(timeout);
         }
-        // Without a handler Ctrl-C still ends the process, and without a watchdog the budget still holds.
+        // Without a handler Ctrl-C still ends the process.
         let _ = ctrlc::set_handler(move || interrupt.cancel());
-        let watched = budget.clone();
-        let _ = std::thread::Builder::new().stack_size(1 << 16).spawn(move || watch(&watched, memory));
+        watchdog::start(budget.clone());
         budget
     }
-}
-
-fn watch(budget: &Budget, memory: usize) {
-    const PERIOD: Duration = Duration::from_millis(10);
-    const GRACE: Duration = Duration::from_millis(600);
-    let mut overdue = None;
-    let reason = loop {
-        std::thread::sleep(PERIOD);
-        let resident = machine::resident_memory();
-        if resident > memory.saturating_add(memory / 8)
-            && let Err(reason) = budget.check(resident)
-        {
-            break reason;
-        }
-        if let Err(reason) = budget.check(0)
-            && overdue.get_or_insert_with(Instant::now).elapsed() > GRACE
-        {
-            break reason;
-        }
-    };
-    output::report_limit(reason.message());
-    std::process::exit(output::LIMIT_REACHED.into());
 }
 
 /// The bytes of a file, or of standard input for `-`, with the name to report.
 pub fn read_bytes(path: &Path) -> Result<(String, Vec<u8>)> {
     let (name, bytes) = if path == Path::new("-") {
+        static TAKEN: AtomicBool = AtomicBool::new(false);
+        if TAKEN.swap(true, Ordering::Relaxed) {
+            return Err(Error::new(ErrorKind::Invalid, "only one file can be standard input"));
+        }
         let mut bytes = Vec::new();
         ("<stdin>".to_owned(), std::io::stdin().read_to_end(&mut bytes).map(|_| bytes))
     } else {

@@ -187,11 +187,16 @@ impl Regex {
 
     /// The minimal DFA in Graphviz's DOT, with ranges of characters on its edges.
     pub fn to_dot(&self) -> Result<String> {
-        let codes = Alphabet::new(self.0.manager(), 1 << TRACKS.len())?;
+        Self::draw(self.0.manager(), &[("regex", &self.0)])
+    }
+
+    /// [`to_dot`](crate::to_dot) for automata over text.
+    pub(crate) fn draw(manager: &Manager, automata: &[(&str, &Automaton)]) -> Result<String> {
+        let codes = Alphabet::new(manager, 1 << TRACKS.len())?;
         let name = |code: u32| match char::from_u32(code) {
             Some(c) if c.is_ascii_graphic() => c.to_string(),
             _ => format!("U+{code:04X}"),
         };
-        crate::to_dot(&[("regex", &self.0)], |guard| codes.describe(guard, name))
+        crate::to_dot(automata, |guard| codes.describe(guard, name))
     }
 }

@@ -5,4 +5,5 @@ pub mod nfa;
 pub mod petri;
 pub mod presburger;
 pub mod regex;
+pub mod saved;
 pub mod smt;

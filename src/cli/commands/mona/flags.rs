@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use clap::Parser;
 use shared_automata::mona::Dialect;
 
+use crate::save::Save;
 use crate::session::Common;
 
 pub const USAGE: &str = "\
@@ -36,6 +37,7 @@ Other options:
  --json               Print the verdict and the examples as JSON
  --dot <FILE>         Write the automaton for Graphviz
  --output <FILE>      Write the automaton in the external format
+ --save <FILE>        Save the accepted and the rejected words, for `shaut saved`
  --help               Print this text
 
 The file `-` is standard input.
@@ -61,6 +63,8 @@ pub struct Shared {
     pub dot: Option<PathBuf>,
     #[arg(long)]
     pub output: Option<PathBuf>,
+    #[command(flatten)]
+    pub save: Save,
     pub file: PathBuf,
 }
 

@@ -11,11 +11,13 @@ use std::time::Instant;
 
 use shared_automata::mona::{ExternalDfa, Program};
 use shared_automata::mso::{Compiled, Formula, Verdict};
+use shared_automata::saved::{Encoding, Entry, Forest};
 use shared_automata::{Error, ErrorKind, Manager, Result};
 
 use crate::output;
 use crate::session::read_source;
-use flags::{Flags, Layout, USAGE};
+pub use flags::USAGE;
+use flags::{Flags, Layout};
 use report::clock;
 
 const ABORTED: u8 = 255;
@@ -77,6 +79,15 @@ impl Subject<'_> {
         }
     }
 
+    fn forest(&self, manager: &Manager) -> Result<Forest> {
+        let compiled = self.compiled.clone().map_or_else(|| self.formula.compile(manager), Ok)?;
+        let encoding = Encoding::Mso(compiled.variables().map(|(name, sort)| (name.to_owned(), sort)).collect());
+        let mut forest = Forest::new(manager);
+        forest.insert("accepted", Entry::new(encoding.clone(), &compiled.accepted()?)?)?;
+        forest.insert("rejected", Entry::new(encoding, &compiled.rejected()?)?)?;
+        Ok(forest)
+    }
+
     fn verdict(&self, manager: &Manager) -> Result<Verdict> {
         self.compiled.as_ref().map_or_else(|| self.formula.decide(manager), Compiled::verdict)
     }
@@ -108,6 +119,7 @@ impl Run<'_> {
     fn answer(&self) -> Result<()> {
         let (flags, shared) = (self.flags, &self.flags.shared);
         let manager = Manager::with_budget(shared.common.start());
+        output::owe_files(shared.dot.is_some() || shared.output.is_some() || shared.save.is_wanted());
         self.greet()?;
         let program =
             self.phase("PARSING", || Program::parse(&read_source(&shared.file)?, flags.dialect, &manager.budget()))?;
@@ -164,7 +176,7 @@ impl Run<'_> {
         let is_sized = self.is_verbose() && !flags.skip_analysis;
         if is_sized || flags.layout.is_some() || shared.dot.is_some() || shared.output.is_some() {
             let explicit = if flags.two_valued { ExternalDfa::two_valued } else { ExternalDfa::three_valued };
-            for subject in subjects {
+            for subject in &mut *subjects {
                 automata.push(explicit(subject.compiled.insert(subject.formula.compile(manager)?))?);
             }
         }
@@ -174,6 +186,7 @@ impl Run<'_> {
         if let Some(path) = &shared.output {
             output::write_file(path, automata[0].to_string().as_bytes())?;
         }
+        shared.save.forest(|| subjects[0].forest(manager))?;
         Ok(automata)
     }
 

@@ -4,9 +4,11 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
 use shared_automata::nfa::{Algebra, Bdds, BitSet, BitSets, Format, Named, Nfa};
-use shared_automata::{Guard, Letter, Result, Track};
+use shared_automata::saved::{Encoding, Entry};
+use shared_automata::{Alphabet, Guard, Letter, Manager, Result, Track};
 
 use crate::output;
+use crate::save::Save;
 
 #[derive(Clone, Copy, ValueEnum)]
 enum FormatName {
@@ -28,15 +30,17 @@ pub struct Outputs {
     /// Draw the resulting automaton for Graphviz
     #[arg(long, value_name = "FILE")]
     dot: Option<PathBuf>,
+    #[command(flatten)]
+    save: Save,
 }
 
 impl Outputs {
     pub fn wanted(&self) -> bool {
-        self.output.is_some() || self.dot.is_some()
+        self.output.is_some() || self.dot.is_some() || self.save.is_wanted()
     }
 
     /// Writes the files. Returns what belongs on standard output, after the answer.
-    pub fn write<A: Written>(&self, automaton: &Named<A>) -> Result<String> {
+    pub fn write<A: Written>(&self, manager: &Manager, automaton: &Named<A>) -> Result<String> {
         let by_extension = || FormatName::from_str(self.output.as_ref()?.extension()?.to_str()?, true).ok();
         let format = match self.format.or_else(by_extension) {
             None | Some(FormatName::Mata) => Format::Mata,
@@ -51,6 +55,7 @@ impl Outputs {
                 None => {}
             }
         }
+        self.save.one("language", || A::entry(manager, automaton))?;
         Ok(for_standard_output)
     }
 }
@@ -59,6 +64,7 @@ impl Outputs {
 pub trait Written: Algebra {
     fn write(automaton: &Named<Self>, format: Format) -> Result<String>;
     fn spell(automaton: &Named<Self>, letter: &Self::Letter) -> Result<String>;
+    fn entry(manager: &Manager, automaton: &Named<Self>) -> Result<Entry>;
     /// The guard with one letter of `automaton`'s alphabet.
     fn singleton(automaton: &Named<Self>, letter: &Self::Letter) -> Result<Self::Guard>;
 }
@@ -70,6 +76,11 @@ impl Written for BitSets {
 
     fn spell(automaton: &Named<Self>, letter: &u32) -> Result<String> {
         automaton.spell(letter)
+    }
+
+    fn entry(manager: &Manager, automaton: &Named<Self>) -> Result<Entry> {
+        let alphabet = Alphabet::new(manager, automaton.nfa().algebra().size().max(1))?;
+        Entry::new(Encoding::Symbols(automaton.letter_names().to_vec()), &automaton.nfa().to_automaton(&alphabet)?)
     }
 
     fn singleton(automaton: &Named<Self>, letter: &u32) -> Result<BitSet> {
@@ -84,6 +95,10 @@ impl Written for Bdds {
 
     fn spell(automaton: &Named<Self>, letter: &Letter) -> Result<String> {
         Ok(automaton.spell(letter))
+    }
+
+    fn entry(_: &Manager, automaton: &Named<Self>) -> Result<Entry> {
+        Entry::new(Encoding::Bits(automaton.letter_names().to_vec()), &automaton.nfa().to_automaton()?)
     }
 
     fn singleton(automaton: &Named<Self>, letter: &Letter) -> Result<Guard> {

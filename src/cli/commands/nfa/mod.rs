@@ -2,7 +2,7 @@
 
 mod files;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::Instant;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
@@ -95,7 +95,7 @@ fn algorithms() -> impl TypedValueParser<Value = Algorithm> {
 struct Report<A: Written> {
     lines: Vec<String>,
     json: Value,
-    /// For `--output` and `--dot`, if either is given.
+    /// For `--output`, `--dot` and `--save`, if any is given.
     automaton: Option<Named<A>>,
     stats: Option<String>,
 }
@@ -107,21 +107,24 @@ pub fn run(Arguments { command }: Arguments) -> Result<()> {
         }
         Command::Includes(two) | Command::Equiv(two) | Command::Overlap(two) => (vec![&two.a, &two.b], &two.settings),
     };
-    if paths.iter().filter(|&&path| path == Path::new("-")).count() > 1 {
-        return Err(Error::new(ErrorKind::Invalid, "only one file can be standard input"));
-    }
     if matches!(command, Command::Convert(_)) && !settings.outputs.wanted() {
-        return Err(Error::new(ErrorKind::Invalid, "`convert` needs --output or --dot"));
+        return Err(Error::new(ErrorKind::Invalid, "`convert` needs --output, --dot or --save"));
     }
     let (manager, started) = (Manager::with_budget(settings.common.start()), Instant::now());
     let sources = paths.into_iter().map(|path| read_source(path)).collect::<Result<Vec<_>>>()?;
     match Files::read(&manager, &sources)? {
-        Files::Explicit(automata) => answer(&command, settings, &automata, started),
-        Files::Bits(automata) => answer(&command, settings, &automata, started),
+        Files::Explicit(automata) => answer(&manager, &command, settings, &automata, started),
+        Files::Bits(automata) => answer(&manager, &command, settings, &automata, started),
     }
 }
 
-fn answer<A: Written>(command: &Command, settings: &Settings, automata: &[Named<A>], started: Instant) -> Result<()> {
+fn answer<A: Written>(
+    manager: &Manager,
+    command: &Command,
+    settings: &Settings,
+    automata: &[Named<A>],
+    started: Instant,
+) -> Result<()> {
     let (reading, started, keep) = (started.elapsed(), Instant::now(), settings.outputs.wanted());
     let (first, last) = (&automata[0], &automata[automata.len() - 1]);
     let (a, b) = (first.nfa(), last.nfa());
@@ -137,7 +140,8 @@ fn answer<A: Written>(command: &Command, settings: &Settings, automata: &[Named<
         Command::Overlap(_) => compared(["disjoint", "overlap"], a.common_word(b)?, [first, last], keep)?,
     };
     let solving = started.elapsed();
-    let for_standard_output = report.automaton.map(|automaton| settings.outputs.write(&automaton)).transpose()?;
+    let for_standard_output =
+        report.automaton.map(|automaton| settings.outputs.write(manager, &automaton)).transpose()?;
     if settings.common.json {
         output::print_json(&report.json)?;
     } else if !matches!(command, Command::Convert(_)) {

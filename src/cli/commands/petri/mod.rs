@@ -13,6 +13,7 @@ use shared_automata::presburger::Set;
 use shared_automata::{Error, ErrorKind, Limit, Manager, Result, Source};
 
 use crate::output;
+use crate::save::Save;
 use crate::session::{Common, read_source};
 use answer::Printer;
 use rival::Rival;
@@ -52,6 +53,8 @@ pub struct Arguments {
     /// Draw the invariant behind `safe`, the trace behind `unsafe`, or the reachable markings
     #[arg(long, value_name = "FILE")]
     dot: Option<PathBuf>,
+    #[command(flatten)]
+    save: Save,
     #[command(flatten)]
     common: Common,
 }
@@ -117,6 +120,7 @@ impl Run<'_> {
             } else {
                 self.printer.bounds(&self.checker.bounds()?)?;
             }
+            arguments.save.one("reachable", || Ok((&self.checker.reachable()?).into()))?;
             return self.draw(|checker| checker.reachable()?.to_dot());
         } else if let Some(path) = &arguments.query {
             return self.properties(&Property::parse_all(net, &read_source(path)?)?);
@@ -154,8 +158,9 @@ impl Run<'_> {
 
     /// Gives each open property growing turns, so that a hard one does not hold up the others.
     fn properties(&mut self, properties: &[Property]) -> Result<()> {
-        if self.arguments.dot.is_some() && properties.len() > 1 {
-            return Err(Error::new(ErrorKind::Invalid, "--dot draws one answer, and the file has several properties"));
+        if (self.arguments.dot.is_some() || self.arguments.save.is_wanted()) && properties.len() > 1 {
+            let message = "--dot and --save take one answer, and the file has several properties";
+            return Err(Error::new(ErrorKind::Invalid, message));
         }
         let mut verdicts: Vec<Option<Verdict>> = vec![None; properties.len()];
         let (mut printed, mut steps, mut stopped) = (0, 1u64 << 20, None);
@@ -191,6 +196,11 @@ impl Run<'_> {
             Some(Verdict::Unsafe(trace) | Verdict::Unconfirmed(trace)) => Ok(trace.to_dot(net)),
             _ => Err(Error::new(ErrorKind::Unsupported, "this answer cannot be drawn")),
         })?;
+        match &verdicts[0] {
+            Some(Verdict::Safe(proof)) => self.arguments.save.one("invariant", || Ok((&proof.markings()?).into()))?,
+            _ if self.arguments.save.is_wanted() => output::warn("nothing is saved: only `safe` has an invariant"),
+            _ => {}
+        }
         if verdicts.iter().any(|verdict| matches!(verdict, Some(Verdict::Unconfirmed(_)))) {
             let message = "the target is reachable without the net's priorities or time, which are not supported";
             return Err(Error::new(ErrorKind::Limit(Limit::Capacity), message));

@@ -8,6 +8,7 @@ use shared_automata::presburger::{Domain, Extremum, Formula, Solver, Space, Symb
 use shared_automata::{BigInt, Error, ErrorKind, Manager, Result, Source};
 
 use crate::output;
+use crate::save::Save;
 use crate::session::{Common, read_source};
 
 const EXAMPLES: &str = "\
@@ -48,6 +49,8 @@ pub struct Arguments {
     #[arg(long, value_name = "FILE")]
     dot: Option<PathBuf>,
     #[command(flatten)]
+    save: Save,
+    #[command(flatten)]
     common: Common,
 }
 
@@ -80,13 +83,14 @@ pub fn run(arguments: Arguments) -> Result<()> {
     }
     least.map_or(Ok(()), |term| report.extremum("minimum", solver.least(&formula, &term)?))?;
     greatest.map_or(Ok(()), |term| report.extremum("maximum", solver.greatest(&formula, &term)?))?;
-    if arguments.count || arguments.list.is_some() || arguments.dot.is_some() {
+    if arguments.count || arguments.list.is_some() || arguments.dot.is_some() || arguments.save.is_wanted() {
         let set = space.set(&formula)?;
         if arguments.count {
             report.fact("models", set.count()?.map_or_else(|| "infinite".to_owned(), |count| count.to_string()))?;
         }
         arguments.list.map_or(Ok(()), |most| report.list(set.models()?.take(most)))?;
         arguments.dot.map_or(Ok(()), |path| output::write_file(&path, set.to_dot()?.as_bytes()))?;
+        arguments.save.one("models", || Ok((&set).into()))?;
     }
     if arguments.common.stats {
         output::note(&format!("{}, {:.3} s", manager.stats(), start.elapsed().as_secs_f64()));

@@ -11,6 +11,7 @@ use shared_automata::regex::{Options, Pattern, Regex};
 use shared_automata::{Error, ErrorKind, Manager, Result};
 
 use crate::output;
+use crate::save::Save;
 use crate::session::Common;
 
 #[derive(Args)]
@@ -71,6 +72,8 @@ struct Two {
     #[arg(long, value_name = "FILE")]
     dot: Option<PathBuf>,
     #[command(flatten)]
+    save: Save,
+    #[command(flatten)]
     settings: Settings,
 }
 
@@ -85,6 +88,8 @@ struct Count {
     /// Draw the pattern's minimal DFA for Graphviz
     #[arg(long, value_name = "FILE")]
     dot: Option<PathBuf>,
+    #[command(flatten)]
+    save: Save,
     #[command(flatten)]
     settings: Settings,
 }
@@ -122,8 +127,8 @@ fn warn(pattern: &Pattern) {
 struct Report {
     lines: Vec<String>,
     json: Value,
-    /// Where to draw, and what.
-    drawing: Option<(PathBuf, Regex)>,
+    /// For `--dot` and `--save`.
+    result: Option<Regex>,
 }
 
 pub fn run(Arguments { command }: Arguments) -> Result<()> {
@@ -145,18 +150,26 @@ pub fn run(Arguments { command }: Arguments) -> Result<()> {
         Command::Words(words) => words.list(&manager),
         Command::Redundant(arguments) => arguments.report(&manager),
     }?;
-    if settings.common.json {
-        output::print_json(&report.json)?;
-    } else {
-        output::print(&report.lines.iter().map(|line| output::printable(line) + "\n").collect::<String>())?;
-    }
-    if let Some((path, regex)) = report.drawing {
-        output::write_file(&path, regex.to_dot()?.as_bytes())?;
+    output::print_answer(settings.common.json, &report.lines, &report.json)?;
+    if let (Some(regex), Some((name, dot, save))) = (report.result, command.files()) {
+        dot.as_ref().map_or(Ok(()), |path| output::write_file(path, regex.to_dot()?.as_bytes()))?;
+        save.one(name, || Ok((&regex).into()))?;
     }
     if settings.common.stats {
         output::note(&format!("{}, {:.3} s", manager.stats(), started.elapsed().as_secs_f64()));
     }
     Ok(())
+}
+
+impl Command {
+    /// The name of the result, and where to draw and to save it.
+    fn files(&self) -> Option<(&str, &Option<PathBuf>, &Save)> {
+        match self {
+            Self::Equiv(two) | Self::Includes(two) | Self::Overlap(two) => Some(("witnesses", &two.dot, &two.save)),
+            Self::Count(set) | Self::Words(Words { set, .. }) => Some(("pattern", &set.dot, &set.save)),
+            Self::Redundant(_) => None,
+        }
+    }
 }
 
 impl Two {
@@ -183,8 +196,8 @@ impl Two {
             lines.extend([format!("witness: {word:?}"), format!("matched by: {owner}")]);
             (json["witness"], json["matched_by"]) = (json!(word), json!(owner));
         }
-        let drawing = self.dot.clone().map(|path| all_witnesses(&a, &b).map(|regex| (path, regex))).transpose()?;
-        Ok(Report { lines, json, drawing })
+        let is_wanted = self.dot.is_some() || self.save.is_wanted();
+        Ok(Report { lines, json, result: is_wanted.then(|| all_witnesses(&a, &b)).transpose()? })
     }
 }
 
@@ -197,11 +210,7 @@ impl Count {
         };
         let count = count.map_or("infinite".to_owned(), |count| count.to_string());
         let line = format!("words: {count}");
-        Ok(Report {
-            json: json!({ "answer": line, "words": count }),
-            lines: vec![line],
-            drawing: self.dot.clone().zip(Some(regex)),
-        })
+        Ok(Report { json: json!({ "answer": line, "words": count }), lines: vec![line], result: Some(regex) })
     }
 }
 
@@ -214,6 +223,6 @@ impl Words {
             None => regex.words().take(self.limit).collect::<Result<_>>()?,
         };
         let lines = words.iter().map(|word| format!("{word:?}")).collect();
-        Ok(Report { lines, json: json!({ "words": words }), drawing: self.set.dot.clone().zip(Some(regex)) })
+        Ok(Report { lines, json: json!({ "words": words }), result: Some(regex) })
     }
 }

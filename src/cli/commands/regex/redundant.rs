@@ -4,10 +4,12 @@ use std::path::PathBuf;
 
 use serde_json::json;
 use shared_automata::regex::{Pattern, Redundancy, redundancies};
+use shared_automata::saved::Forest;
 use shared_automata::{ErrorKind, Limit, Manager, Result};
 
 use super::{Report, Settings, warn};
 use crate::output;
+use crate::save::Save;
 use crate::session::read_source;
 
 #[derive(clap::Args)]
@@ -20,6 +22,8 @@ pub struct Arguments {
     /// Write the patterns that are not redundant, skipped ones included
     #[arg(long, value_name = "FILE")]
     output: Option<PathBuf>,
+    #[command(flatten)]
+    save: Save,
     #[command(flatten)]
     pub(super) settings: Settings,
 }
@@ -81,6 +85,11 @@ impl Arguments {
             let kept = (1..).zip(source.text().lines()).filter(|&(number, line)| !line.is_empty() && is_kept(number));
             output::write_file(path, kept.flat_map(|(_, line)| [line, "\n"]).collect::<String>().as_bytes())?;
         }
-        Ok(Report { lines, json, drawing: None })
+        self.save.forest(|| {
+            let (mut forest, texts) = (Forest::new(manager), Vec::from_iter(source.text().lines()));
+            numbers.iter().zip(&regexes).try_for_each(|(line, regex)| forest.insert(texts[line - 1], regex))?;
+            Ok(forest)
+        })?;
+        Ok(Report { lines, json, result: None })
     }
 }

@@ -10,6 +10,7 @@ use shared_automata::smtlib::{Reader, Response, Session};
 use shared_automata::{Error, ErrorKind, Manager, Result, Source};
 
 use crate::output;
+use crate::save::Save;
 use crate::session::{Common, read_source};
 
 const EXAMPLES: &str = "\
@@ -37,6 +38,8 @@ pub struct Arguments {
     /// Draw the automaton of all models of the last assertions, in Graphviz's language
     #[arg(long, value_name = "FILE")]
     dot: Option<PathBuf>,
+    #[command(flatten)]
+    save: Save,
     #[command(flatten)]
     common: Common,
 }
@@ -73,6 +76,7 @@ pub fn run(arguments: Arguments) -> Result<()> {
     if let Some(path) = &arguments.dot {
         output::write_file(path, driver.session.models()?.to_dot()?.as_bytes())?;
     }
+    arguments.save.one("models", || Ok((&driver.session.models()?).into()))?;
     if arguments.common.stats {
         output::note(&format!("{}, {:.3} s", manager.stats(), start.elapsed().as_secs_f64()));
     }

@@ -1,0 +1,13 @@
+; The greatest sum that coins of 3 and 5 cannot pay.
+(set-logic LIA)
+(set-info :status sat)
+(declare-const n Int)
+(define-fun pays ((a Int) (b Int)) Bool (and (>= a 0) (>= b 0) (= n (+ (* 3 a) (* 5 b)))))
+(assert (>= n 5))
+(assert (forall ((a Int) (b Int)) (not (pays a b))))
+(check-sat)
+(get-value (n))
+(push 1)
+(assert (let ((|twice n| (* 2 n))) (> |twice n| 14)))
+(check-sat)
+(pop 1)
