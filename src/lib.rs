@@ -36,6 +36,8 @@ mod manual {
     struct Petri;
     #[doc = include_str!("../docs/format.md")]
     struct Format;
+    #[doc = include_str!("../docs/limits.md")]
+    struct Limits;
 }
 
 #[cfg(test)]

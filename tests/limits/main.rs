@@ -1,0 +1,9 @@
+//! The limits that `docs/limits.md` states.
+
+#[cfg(all(feature = "cli", target_os = "linux"))]
+mod process;
+mod readers;
+mod soak;
+#[cfg(feature = "cli")]
+#[path = "../support/mod.rs"]
+mod support;
