@@ -68,6 +68,25 @@ impl Location {
     pub fn line_text(&self) -> &str {
         &self.line_text
     }
+
+    /// The same place, when the source is a piece that starts after `lines` lines of its file.
+    pub(crate) fn below(self, lines: usize) -> Self {
+        Self { line: self.line + lines, ..self }
+    }
+
+    /// What copying and pasting has left in the word at this place, and a reader of the line may overlook.
+    fn oddity(&self) -> Option<String> {
+        let mut word = self.line_text.chars().skip(self.column - 1).take_while(|c| !c.is_whitespace());
+        word.find_map(|c| match c {
+            '\x1b' => Some("a terminal's colour code".to_owned()),
+            '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}' => {
+                Some(format!("the invisible character U+{:04X}", u32::from(c)))
+            }
+            '‘' | '’' | '“' | '”' | '′' => Some(format!("the typographic quote {c}")),
+            '\u{2010}'..='\u{2014}' => Some(format!("the typographic dash {c}")),
+            _ => None,
+        })
+    }
 }
 
 /// An error with its kind, its cause in words and, for bad text, its position.
@@ -81,11 +100,21 @@ struct Details {
     location: Option<Location>,
 }
 
+/// A message may quote a token of any length. Its two ends say enough.
+fn shortened(mut message: String) -> String {
+    const END: usize = 300;
+    if message.len() > 3 * END {
+        message
+            .replace_range(message.floor_char_boundary(END)..message.ceil_char_boundary(message.len() - END), " ... ");
+    }
+    message
+}
+
 impl Error {
     /// An error without a position, for adaptors and readers outside this crate.
     #[cold]
     pub fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
-        Self(Box::new(Details { kind, message: message.into(), location: None }))
+        Self(Box::new(Details { kind, message: shortened(message.into()), location: None }))
     }
 
     pub(crate) fn invalid(message: impl Into<String>) -> Self {
@@ -105,6 +134,9 @@ impl Error {
     }
 
     pub(crate) fn at(mut self, location: Location) -> Self {
+        if let (ErrorKind::Invalid, None, Some(oddity)) = (self.kind(), self.location(), location.oddity()) {
+            self.0.message += &format!(" (the text here has {oddity})");
+        }
         self.0.location = Some(location);
         self
     }

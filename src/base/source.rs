@@ -1,6 +1,7 @@
 //! The one way in for text: decoding, and positions for errors.
 
 use std::path::Path;
+use std::sync::OnceLock;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
@@ -11,6 +12,10 @@ use super::error::{Error, Location, Result};
 pub struct Source {
     name: String,
     text: String,
+    /// The offset of the first character whose encoding was guessed.
+    guessed_at: Option<usize>,
+    /// Made for the first position that is asked for.
+    line_starts: OnceLock<Vec<usize>>,
 }
 
 impl Source {
@@ -22,23 +27,34 @@ impl Source {
         }
         let marks = text.len() - text.trim_start_matches('\u{feff}').len();
         text.drain(..marks);
-        Self { name: name.into(), text }
+        Self { name: name.into(), text, guessed_at: None, line_starts: OnceLock::new() }
     }
 
     /// Decodes UTF-8 or UTF-16, with or without a byte-order mark.
     ///
-    /// Bytes that are not UTF-8 are read in the encoding that an XML declaration names, or else
-    /// as Windows-1252, which includes Latin-1. Fails on broken UTF-16 and on binary data.
+    /// Bytes that are not UTF-8 are read in the encoding that an XML declaration names, or else as
+    /// Windows-1252, which includes Latin-1, with a [`warning`](Self::warning). What joining files or DOS leaves
+    /// behind is dropped: marks at the starts of lines, and a last Ctrl-Z. Fails on broken UTF-16 and on binary data.
     pub fn from_bytes(name: impl Into<String>, bytes: Vec<u8>) -> Result<Self> {
         let name = name.into();
-        let text = match utf16_order(&bytes) {
-            Some(encoding) => encoding
-                .decode_without_bom_handling_and_without_replacement(&bytes)
-                .ok_or_else(|| Error::invalid(format!("{name}: the UTF-16 text is cut short or damaged")))?
-                .into_owned(),
-            None => String::from_utf8(bytes).unwrap_or_else(|error| decode_legacy(error.as_bytes())),
+        if let Some((_, kind)) = NOT_TEXT.iter().find(|(start, _)| bytes.starts_with(start)) {
+            return Err(Error::invalid(format!("{name} is {kind}")));
+        }
+        let (text, valid) = match utf16_order(&bytes) {
+            Some(encoding) => {
+                let broken = || Error::invalid(format!("{name}: the UTF-16 text is cut short or damaged"));
+                (encoding.decode_without_bom_handling_and_without_replacement(&bytes).ok_or_else(broken)?.into(), None)
+            }
+            None => match String::from_utf8(bytes) {
+                Ok(text) => (text, None),
+                Err(error) => match declared_encoding(error.as_bytes()) {
+                    Some(encoding) => (encoding.decode_without_bom_handling(error.as_bytes()).0.into_owned(), None),
+                    None => (decode_legacy(error.as_bytes()), Some(error.utf8_error().valid_up_to())),
+                },
+            },
         };
-        let source = Self::new(name, text);
+        let guessed_at = valid.map(|valid| Self::new("", tidied(text[..valid].to_owned())).text.len());
+        let source = Self { guessed_at, ..Self::new(name, tidied(text)) };
         match source.text.find('\0') {
             Some(at) => Err(source.error(at, "found a NUL byte: this is not UTF-8, UTF-16 or Latin-1 text")),
             None => Ok(source),
@@ -60,14 +76,24 @@ impl Source {
         &self.text
     }
 
-    /// The position of a byte offset. Takes time linear in the offset.
+    /// Says where the bytes were first taken for Windows-1252, if anywhere.
+    ///
+    /// The guess is harmless in a comment. In a name or a pattern, it is wrong if the file has another code page.
+    pub fn warning(&self) -> Option<Error> {
+        let message = "this is not UTF-8, and is read as Latin-1; save the file as UTF-8 if that is wrong";
+        self.guessed_at.map(|at| self.unsupported(at, message))
+    }
+
+    /// The position of a byte offset. After the first call, it takes time linear in the line.
     pub(crate) fn location(&self, offset: usize) -> Location {
-        let before = &self.text[..self.text.floor_char_boundary(offset)];
-        let start = before.rfind('\n').map_or(0, |at| at + 1);
+        let starts = || [0].into_iter().chain(self.text.match_indices('\n').map(|(at, _)| at + 1)).collect();
+        let (starts, offset) = (self.line_starts.get_or_init(starts), self.text.floor_char_boundary(offset));
+        let line = starts.partition_point(|&start| start <= offset);
+        let start = starts[line - 1];
         Location {
             file: self.name.clone(),
-            line: before.bytes().filter(|&byte| byte == b'\n').count() + 1,
-            column: before[start..].chars().count() + 1,
+            line,
+            column: self.text[start..offset].chars().count() + 1,
             line_text: self.text[start..].lines().next().unwrap_or("").to_owned(),
         }
     }
@@ -83,6 +109,24 @@ impl Source {
     }
 }
 
+/// How files start that people hand over by mistake.
+const NOT_TEXT: [(&[u8], &str); 9] = [
+    (b"\x1f\x8b", "compressed with gzip; unpack it first"),
+    (b"\xfd7zXZ", "compressed with xz; unpack it first"),
+    (b"\x28\xb5\x2f\xfd", "compressed with zstd; unpack it first"),
+    (b"PK\x03\x04", "a zip archive or an office document; this needs plain text"),
+    (b"{\\rtf", "rich text; save it as plain text"),
+    (b"version https://git-lfs", "a Git LFS pointer; fetch its content first"),
+    (b"\x89SHAUT", "a file of saved automata; this needs text"),
+    (b"\xff\xfe\0\0", "UTF-32; save it as UTF-8"),
+    (b"\0\0\xfe\xff", "UTF-32; save it as UTF-8"),
+];
+
+fn tidied(mut text: String) -> String {
+    text.truncate(text.trim_end_matches('\x1a').len());
+    if text.contains("\n\u{feff}") { text.replace("\n\u{feff}", "\n") } else { text }
+}
+
 /// Without a mark, UTF-16 shows in the zero byte of an ASCII first character.
 fn utf16_order(bytes: &[u8]) -> Option<&'static Encoding> {
     match bytes {
@@ -93,9 +137,6 @@ fn utf16_order(bytes: &[u8]) -> Option<&'static Encoding> {
 }
 
 fn decode_legacy(bytes: &[u8]) -> String {
-    if let Some(encoding) = declared_encoding(bytes) {
-        return encoding.decode_without_bom_handling(bytes).0.into_owned();
-    }
     // Stretches of valid UTF-8 stay as they are: a Latin-1 comment must not change a UTF-8 name.
     let mut text = String::with_capacity(bytes.len());
     for chunk in bytes.utf8_chunks() {
@@ -131,6 +172,16 @@ mod tests {
         }
         assert_eq!(decoded(b"\xe9 \xc3\xa9"), "é é");
         assert!(decoded(b"<?xml encoding='KOI8-R'?>\xc1").ends_with('а'));
+    }
+
+    #[test]
+    fn only_a_guessed_encoding_gives_a_warning() {
+        let place = |bytes: &[u8]| {
+            let warning = Source::from_bytes("f", bytes.to_vec()).unwrap().warning();
+            warning.map(|warning| warning.location().map(|at| (at.line(), at.column())).unwrap())
+        };
+        assert_eq!(place(b"\xef\xbb\xbfa\r\n\r\n\xc3\xa9 \xe9"), Some((3, 3)));
+        assert_eq!((place(b"\xc3\xa9"), place(b"<?xml encoding='KOI8-R'?>\xc1")), (None, None));
     }
 
     #[test]

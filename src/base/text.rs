@@ -1,4 +1,9 @@
-//! Quoting of users' names in output formats.
+//! Users' names: which characters they have, and their quoting in output formats.
+
+/// Letters and digits of any script, with the accents, vowel signs and joiners that belong to them, and `_`.
+pub(crate) fn is_name_character(c: char) -> bool {
+    c.is_alphanumeric() || c == '_' || !c.is_ascii() && regex_syntax::is_word_character(c)
+}
 
 /// `text` as a quoted DOT string that Graphviz shows literally.
 pub(crate) fn dot_string(text: &str) -> String {

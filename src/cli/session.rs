@@ -1,14 +1,18 @@
 //! The options that all commands share, and the limits that they set on the process.
 
+use std::fs::File;
 use std::io::Read;
 use std::path::Path;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::time::Duration;
 
 use clap::Args;
-use shared_automata::{Budget, CancelToken, Error, ErrorKind, Result, Source};
+use shared_automata::{Budget, CancelToken, Error, ErrorKind, Limit, Result, Source};
 
 use crate::{machine, output, watchdog};
+
+/// The memory limit of the run, in bytes.
+static MEMORY: AtomicUsize = AtomicUsize::new(usize::MAX);
 
 /// `--timeout`, `--memory`, `--stats`, `--json` and `--threads`.
 #[derive(Args, Clone, Debug, Default)]
@@ -46,6 +50,7 @@ impl Common {
     pub fn start(&self) -> Budget {
         output::use_json(self.json);
         let memory = self.memory.map_or_else(machine::available_memory, |megabytes| (megabytes as usize) << 20);
+        MEMORY.store(memory, Ordering::Relaxed);
         let interrupt = CancelToken::new();
         let mut budget = Budget::unlimited().with_memory(memory).with_cancel(&interrupt);
         if let Some(timeout) = self.timeout {
@@ -60,22 +65,36 @@ impl Common {
 
 /// The bytes of a file, or of standard input for `-`, with the name to report.
 pub fn read_bytes(path: &Path) -> Result<(String, Vec<u8>)> {
-    let (name, bytes) = if path == Path::new("-") {
-        static TAKEN: AtomicBool = AtomicBool::new(false);
-        if TAKEN.swap(true, Ordering::Relaxed) {
-            return Err(Error::new(ErrorKind::Invalid, "only one file can be standard input"));
-        }
-        let mut bytes = Vec::new();
-        ("<stdin>".to_owned(), std::io::stdin().read_to_end(&mut bytes).map(|_| bytes))
-    } else {
-        (path.display().to_string(), std::fs::read(path))
+    static INPUT_TAKEN: AtomicBool = AtomicBool::new(false);
+    let is_input = path == Path::new("-");
+    if is_input && INPUT_TAKEN.swap(true, Ordering::Relaxed) {
+        return Err(Error::new(ErrorKind::Invalid, "only one file can be standard input"));
+    }
+    let name = if is_input { "<stdin>".to_owned() } else { path.display().to_string() };
+    // Reading fills memory faster than the watchdog looks, so it stops by itself.
+    let memory = MEMORY.load(Ordering::Relaxed);
+    let (most, mut bytes) = ((memory - memory / 4) as u64, Vec::new());
+    let read = match is_input {
+        true => std::io::stdin().take(most).read_to_end(&mut bytes),
+        false => File::open(path).and_then(|file| {
+            bytes.reserve_exact(file.metadata()?.len().min(most) as usize);
+            file.take(most).read_to_end(&mut bytes)
+        }),
     };
-    let bytes = bytes.map_err(|cause| output::io_error(&format!("cannot read {name}"), &cause))?;
+    if read.map_err(|cause| output::io_error(&format!("cannot read {name}"), &cause))? as u64 == most {
+        let message = format!("memory limit of {} MB reached while reading {name}", memory.div_ceil(1 << 20));
+        return Err(Error::new(ErrorKind::Limit(Limit::Memory), message));
+    }
     Ok((name, bytes))
 }
 
-/// The text of a file, or of standard input for `-`.
+/// The text of a file, or of standard input for `-`. Warns if it is empty or its encoding is a guess.
 pub fn read_source(path: &Path) -> Result<Source> {
     let (name, bytes) = read_bytes(path)?;
-    Source::from_bytes(name, bytes)
+    let source = Source::from_bytes(name, bytes)?;
+    if source.text().trim_start().is_empty() {
+        output::warn(&format!("{} is empty", source.name()));
+    }
+    source.warning().inspect(|warning| output::warn(&warning.to_string()));
+    Ok(source)
 }

@@ -1,5 +1,6 @@
 //! The tokens of MONA's language.
 
+use crate::base::text::is_name_character;
 use crate::{Result, Source};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -103,8 +104,8 @@ fn is_for_trees(word: &str) -> bool {
     )
 }
 
-fn is_name_byte(byte: u8) -> bool {
-    byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'\'' | b'@' | b'$')
+fn is_in_name(c: char) -> bool {
+    is_name_character(c) || matches!(c, '\'' | '@' | '$')
 }
 
 /// The first token at or after the byte `at`.
@@ -115,8 +116,8 @@ pub(super) fn token_at(source: &Source, at: usize) -> Result<Token<'_>> {
         [] => (Kind::End, 0),
         [b'm', b'2', b'l', b'-', b's', b't', b'r', ..] => (Kind::Fixed, 7),
         [b'm', b'2', b'l', b'-', b't', b'r', b'e', b'e', ..] => (Kind::Fixed, 8),
-        [first, ..] if is_name_byte(*first) => {
-            let word = &rest[..rest.bytes().take_while(|&byte| is_name_byte(byte)).count()];
+        _ if rest.starts_with(is_in_name) => {
+            let word = &rest[..rest.find(|c| !is_in_name(c)).unwrap_or(rest.len())];
             if word.bytes().all(|byte| byte.is_ascii_digit()) {
                 (Kind::Number, word.len())
             } else {

@@ -47,6 +47,7 @@ pub(super) fn explain(pattern: &str, error: &ast::Error) -> Option<Remark> {
         ErrorKind::UnsupportedBackreference if rest.starts_with("\\0") => OCTAL,
         ErrorKind::UnsupportedBackreference => "a back-reference is not supported",
         ErrorKind::NestLimitExceeded(limit) => return Some((at, format!("nesting deeper than the limit of {limit}"))),
+        ErrorKind::DecimalInvalid => "a repetition count above the limit of 4294967295 is not supported",
         ErrorKind::FlagUnrecognized if before.ends_with("(?") => {
             let numbered =
                 rest.starts_with(|c: char| c.is_ascii_digit()).then_some("recursion `(?1)` is not supported");

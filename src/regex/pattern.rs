@@ -76,12 +76,17 @@ impl Pattern {
 
     /// Parses each line that is not empty, and gives it with its number, counted from 1.
     ///
-    /// Spaces belong to the pattern. Positions are those in `source`.
+    /// Spaces belong to the pattern, and those at its end give a warning. Positions are those in `source`.
     pub fn parse_lines(source: &Source, options: Options) -> impl Iterator<Item = (usize, Result<Self>)> {
         let lines = (1..).zip(source.text().split('\n')).filter(|(_, line)| !line.is_empty());
         lines.map(move |(number, line)| {
             let start = line.as_ptr().addr() - source.text().as_ptr().addr();
-            (number, Self::parse_at(line, options, |offset| source.location(start + offset)))
+            let mut parsed = Self::parse_at(line, options, |offset| source.location(start + offset));
+            if let (Ok(pattern), true) = (&mut parsed, line.ends_with(char::is_whitespace)) {
+                let message = "the white space at the end of this line is part of the pattern";
+                pattern.warnings.push(source.unsupported(start + line.trim_end().len(), message));
+            }
+            (number, parsed)
         })
     }
 

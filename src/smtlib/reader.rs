@@ -19,8 +19,9 @@ impl Command {
 
     /// `error` at a byte offset of this command.
     pub(super) fn locate(&self, offset: usize, error: Error) -> Error {
-        let before = "\n".repeat(self.place.0) + &" ".repeat(self.place.1);
-        error.at(Source::new(&self.file, format!("{before}{}", self.text)).location(before.len() + offset))
+        let before = " ".repeat(self.place.1);
+        let source = Source::new(&self.file, format!("{before}{}", self.text));
+        error.at(source.location(before.len() + offset).below(self.place.0))
     }
 }
 

@@ -11,7 +11,7 @@ fn every_command_saves_its_result() {
         (&["presburger", "x = 3 & y < x"][..], "models: integers\n  names: x, y\n"),
         (&["petri", "mutex.spec"], "invariant: naturals\n  names: idle, waiting, busy, lock\n"),
         (&["petri", "buffer.pnml", "--count"], "reachable: naturals"),
-        (&["smt", "coins.smt2"], "example: n = 7"),
+        (&["smt", "coins.smt2"], "example: price = 7"),
         (&["mona", "-q", "even.mona"], "rejected: WS1S variables"),
         (&["nfa", "minimize", "ends.timbuk"], "example: a b"),
         (&["nfa", "convert", "bits.mata"], "language: named bits"),

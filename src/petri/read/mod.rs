@@ -8,6 +8,7 @@ mod xml;
 
 use super::Net;
 use super::net::MAX_TOKENS;
+use crate::base::text::is_name_character;
 use crate::{Result, Source};
 
 impl Net {
@@ -87,8 +88,7 @@ impl<'a> Cursor<'a> {
     /// The longest run of letters, digits and `extra` characters that comes next.
     fn peek_word(&mut self, extra: &[char]) -> &'a str {
         let rest = self.rest();
-        // Combining accents belong to the letter before them.
-        let inside = |c: char| c.is_alphanumeric() || extra.contains(&c) || ('\u{300}'..='\u{36f}').contains(&c);
+        let inside = |c: char| is_name_character(c) && c != '_' || extra.contains(&c);
         &rest[..rest.find(|c| !inside(c)).unwrap_or(rest.len())]
     }
 

@@ -4,6 +4,7 @@ use num_bigint::BigInt;
 
 use super::{Symbol, Variable};
 use crate::base::limits::numeral;
+use crate::base::text::is_name_character;
 use crate::{Result, Source};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -85,7 +86,7 @@ fn starts_name(c: char) -> bool {
 }
 
 fn continues_name(c: char) -> bool {
-    c.is_alphanumeric() || c == '_' || c == '\''
+    is_name_character(c) || c == '\''
 }
 
 /// Whether `name` can be written without quotes.

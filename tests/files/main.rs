@@ -1,0 +1,24 @@
+//! The command among everyday files: their forms, their names, and what can go wrong with its output.
+#![cfg(feature = "cli")]
+
+mod forms;
+mod help;
+mod names;
+mod streams;
+#[path = "../support/mod.rs"]
+mod support;
+
+/// A sample, the arguments that read it when it is put last, and a name in it.
+const READERS: [(&str, &[&str], &str); 11] = [
+    ("mutex.spec", &["petri", "--bounds"], "waiting"),
+    ("buffer.net", &["petri", "--bounds"], "full"),
+    ("buffer.pnml", &["petri", "--bounds"], "full"),
+    ("buffer.xml", &["petri", "buffer.pnml", "--query"], "conserved"),
+    ("coins.txt", &["presburger", "--count", "--file"], "price"),
+    ("coins.smt2", &["smt"], "price"),
+    ("even.mona", &["mona", "-q", "--json"], "place"),
+    ("ends.timbuk", &["nfa", "bisim", "--blocks"], "q1"),
+    ("ends.mata", &["nfa", "bisim", "--blocks"], "q1"),
+    ("bits.mata", &["nfa", "bisim", "--blocks"], "q1"),
+    ("routes.regex", &["regex", "redundant"], "users"),
+];
