@@ -20,7 +20,7 @@ pub fn start(budget: Budget) {
 }
 
 fn watch(budget: &Budget) {
-    let ceiling = budget.memory().map_or(usize::MAX, |memory| memory.saturating_add(memory / 16));
+    let ceiling = budget.memory().map_or(usize::MAX, |memory| memory.saturating_add(memory / 8));
     let (resident, mut overdue) = (Resident::open(), None);
     loop {
         let used = resident.bytes();

@@ -134,7 +134,8 @@ impl Run<'_> {
                 return Err(Error::new(ErrorKind::Invalid, message));
             }
         };
-        let may_race = matches!(arguments.method, Method::Auto) && arguments.dot.is_none();
+        let may_race =
+            matches!(arguments.method, Method::Auto) && arguments.dot.is_none() && !arguments.save.is_wanted();
         let verdict = if may_race && arguments.common.has_second_thread() {
             let (rival, manager) = (Rival { net, target: &target, certifies: arguments.certify }, self.manager);
             let Some(verdict) = rival.race(manager, || self.check(&target))? else {
