@@ -3,6 +3,7 @@
 Usage: smt_pysmt.py PATH_TO_SHAUT
 """
 
+import os
 import signal
 import sys
 from importlib import import_module
@@ -10,6 +11,7 @@ from importlib import import_module
 
 def main() -> int:
     signal.alarm(50)  # A missing flush shows as a hang.
+    os.environ["PYSMT_CYTHON"] = "False"  # With Cython installed, pySMT would first compile its parser.
     smt, lia = import_module("pysmt.shortcuts"), import_module("pysmt.logics").LIA
     smt.get_env().factory.add_generic_solver("shaut", [sys.argv[1], "smt"], [lia])
     x, y, k = (smt.Symbol(name, smt.INT) for name in ("x", "y with spaces", "k"))
