@@ -107,22 +107,24 @@ impl Checker {
     pub fn check(&mut self, target: &Target) -> Result<Verdict> {
         self.progress = Progress::default();
         let hidden = self.hidden_places(target)?;
-        let (open, mut used) = self.without_refuted_cubes(target)?;
+        let (open, mut lemmas) = self.without_refuted_cubes(target)?;
         let is_refuted = match &open.parts[..] {
             [Part::AnyCube(cubes)] => cubes.is_empty(),
-            _ => self.refuting_semiflows(target)?.map(|semiflows| used = semiflows).is_some(),
+            _ => self.refuting_semiflows(target)?.map(|semiflows| lemmas = semiflows).is_some(),
         };
         let method = self.method;
         let (model, finding) = if is_refuted {
             let model = Model::new(&self.manager, &self.net, &self.structure, &hidden)?;
-            (Rc::new(model), Finding::Invariant(self.manager.universal()))
+            (Rc::new(model), Finding::Invariant(self.manager.universal(), Vec::new()))
         } else {
             self.search(hidden, |searches, report| {
                 Ok((searches.model.clone(), searches.decide(&open, method, report)?))
             })?
         };
         match finding {
-            Finding::Invariant(invariant) => Ok(Verdict::Safe(Proof::new(model, target.clone(), used, invariant))),
+            Finding::Invariant(found, semiflows) => {
+                Ok(Verdict::Safe(Proof { model, target: target.clone(), lemmas, semiflows, found }))
+            }
             Finding::Run(initial, firings) => {
                 let trace = Trace::replayed(&self.net, initial, firings)?;
                 if !target.contains(&self.manager, &self.net, trace.final_marking())? {

@@ -20,11 +20,13 @@ use crate::{Automaton, Error, Manager, Result};
 /// marking lies in a set that the search found.
 #[derive(Clone)]
 pub struct Proof {
-    model: Rc<Model>,
-    target: Target,
-    /// Those that exclude alternatives of the target.
-    lemmas: Vec<Lemma>,
-    found: Automaton,
+    pub(super) model: Rc<Model>,
+    pub(super) target: Target,
+    /// Those that exclude the target, or alternatives of it, without a search.
+    pub(super) lemmas: Vec<Lemma>,
+    /// Those that the search stayed within. Their product is known to be small.
+    pub(super) semiflows: Vec<Lemma>,
+    pub(super) found: Automaton,
 }
 
 impl fmt::Debug for Proof {
@@ -38,15 +40,10 @@ fn require(holds: bool, claim: impl FnOnce() -> String) -> Result<()> {
 }
 
 impl Proof {
-    pub(super) fn new(model: Rc<Model>, target: Target, lemmas: Vec<Lemma>, found: Automaton) -> Self {
-        Self { model, target, lemmas, found }
-    }
-
     /// A set that holds every reachable marking and none of the target. Its variables are the places.
     pub fn markings(&self) -> Result<Set> {
         let check = Check::new(self)?;
-        let lemmas = Formula::all(self.lemmas.iter().map(|lemma| lemma.formula(|place| check.tokens(place))));
-        check.found.and(&check.space.set(&(lemmas & check.assumed(0..check.net.initial.len())))?)
+        check.within(self.semiflows.iter().chain(&self.lemmas))
     }
 
     /// Checks the invariant again: it holds at the start, every rule keeps it, and it misses the target.
@@ -55,8 +52,8 @@ impl Proof {
     pub fn certify(&self) -> Result<()> {
         let check = Check::new(self)?;
         let net = check.net;
-        let mut lemmas = self.lemmas.clone();
-        lemmas.extend(check.lemmas_for_caps()?);
+        let mut lemmas = [&self.lemmas[..], &self.semiflows].concat();
+        lemmas.extend(check.lemmas_for_caps()?.into_iter().filter(|lemma| !self.semiflows.contains(lemma)));
         let initially = |place: usize| net.initial[place].formula(&check.tokens(place));
         for lemma in &lemmas {
             let start = Formula::all(lemma.weights.iter().map(|&(place, _)| initially(place)));
@@ -125,6 +122,14 @@ impl<'a> Check<'a> {
         bounds(self.net, &self.proof.model.structure, places)
     }
 
+    /// The markings that the search found, within the bounds and `lemmas`.
+    fn within<'l>(&self, mut lemmas: impl Iterator<Item = &'l Lemma>) -> Result<Set> {
+        let bounded = self.space.set(&self.assumed(0..self.net.initial.len()))?;
+        lemmas
+            .try_fold(bounded, |set, lemma| set.and(&self.space.set(&lemma.formula(|at| self.tokens(at)))?))?
+            .and(&self.found)
+    }
+
     /// Sums that imply the caps. A capacity needs none, since it is part of what firing means.
     fn lemmas_for_caps(&self) -> Result<Vec<Lemma>> {
         let structure = &self.proof.model.structure;
@@ -186,12 +191,12 @@ impl<'a> Check<'a> {
     }
 
     fn misses_target(&self) -> Result<bool> {
-        let Proof { model, target, lemmas, found } = self.proof;
-        if found.is_universal() && !matches!(target.parts[..], [Part::AnyCube(_)]) {
+        let Proof { model, target, lemmas, semiflows, found } = self.proof;
+        if found.is_universal() && semiflows.is_empty() && !matches!(target.parts[..], [Part::AnyCube(_)]) {
             return excludes(&model.manager, self.net, &model.structure, lemmas, target);
         }
         let tokens = |place| self.tokens(place);
-        let all = self.found.and(&self.space.set(&self.assumed(0..self.net.initial.len()))?)?;
+        let all = self.within(semiflows.iter())?;
         let within = |formula: Formula| all.and(&self.space.set(&formula)?);
         let any = |mut formulas: Vec<Formula>| {
             formulas.drain(..).try_fold(self.space.empty(), |some, formula| some.or(&within(formula)?))

@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use proptest::prelude::*;
 use shared_automata::{Alphabet, BigUint, ErrorKind, Letter, Manager, Track, to_dot};
 
+use crate::oracle::textbook::Table;
 use crate::oracle::{TRACKS, config, import, tables};
 
 const ALL_TRACKS: [Track; TRACKS] = [Track::new(0), Track::new(1), Track::new(2)];
@@ -20,6 +21,10 @@ fn short_words() -> Vec<Vec<usize>> {
     words
 }
 
+fn accepts(table: &Table, word: &[usize]) -> bool {
+    table.accepting[word.iter().fold(0, |state, &letter| table.next[state][letter])]
+}
+
 fn spelled(word: &[usize]) -> Vec<Letter> {
     word.iter().map(|&bits| Letter::from_bits(bits as u64)).collect()
 }
@@ -32,8 +37,8 @@ proptest! {
         let handle = import(&Manager::new(), &table, 0).unwrap();
         let mut members = Vec::new();
         for word in short_words() {
-            prop_assert_eq!(handle.accepts(&spelled(&word)).unwrap(), table.accepts(&word));
-            members.extend(table.accepts(&word).then(|| spelled(&word)));
+            prop_assert_eq!(handle.accepts(&spelled(&word)).unwrap(), accepts(&table, &word));
+            members.extend(accepts(&table, &word).then(|| spelled(&word)));
         }
         let listed: Vec<_> = handle.words(&ALL_TRACKS).map(Result::unwrap).take_while(|word| word.len() <= 3).collect();
         prop_assert_eq!(&listed, &members);
@@ -75,7 +80,7 @@ proptest! {
             let end = spelled(word).iter().try_fold(0.into(), |state, letter| {
                 graph.edges(state).find(|edge| edge.weight().contains(letter).unwrap()).map(|edge| edge.target())
             });
-            prop_assert_eq!(end.is_some_and(|state| graph[state].accepts(&[]).unwrap()), table.accepts(word));
+            prop_assert_eq!(end.is_some_and(|state| graph[state].accepts(&[]).unwrap()), accepts(&table, word));
         }
     }
 }

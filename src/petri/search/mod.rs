@@ -30,8 +30,8 @@ const BACKWARD_PATIENCE: u64 = 32;
 const CONSTRAINT_STEPS: u64 = 50_000;
 
 pub(super) enum Finding {
-    /// An inductive set of markings that holds the initial ones and none of the target.
-    Invariant(Automaton),
+    /// An inductive set of markings that holds the initial ones, and none of the target that satisfy these semiflows.
+    Invariant(Automaton, Vec<Lemma>),
     /// An initial marking, and firings that lead from it to the target.
     Run(Vec<u64>, Vec<Firing>),
 }
@@ -70,6 +70,7 @@ pub(super) struct Searches {
     widened: Option<Fixpoint>,
     /// The markings within the caps and the semiflows that are cheap to state.
     plausible: Option<Automaton>,
+    stated_semiflows: Vec<Lemma>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -83,8 +84,6 @@ enum Side {
 struct Question<'a> {
     goal: Goal<'a>,
     backward: Option<Exact>,
-    /// Where the backward search started from, and may look.
-    universe: Automaton,
     /// The last forward set that is known to miss the target.
     checked: Option<Automaton>,
     /// Steps that the backward search may spend on the state equation.
@@ -96,7 +95,15 @@ impl Searches {
         let (schedule, initial) = (model.plain_actions()?, model.initial()?);
         let forward = Exact::new(Direction::Forward, initial.clone(), &schedule);
         let has_uncapped = model.places.iter().any(|&place| model.structure.caps[place].is_none());
-        let mut searches = Self { model: Rc::new(model), schedule, initial, forward, widened: None, plausible: None };
+        let mut searches = Self {
+            model: Rc::new(model),
+            schedule,
+            initial,
+            forward,
+            widened: None,
+            plausible: None,
+            stated_semiflows: Vec::new(),
+        };
         searches.widened = has_uncapped.then(|| searches.widened_above(0));
         Ok(searches)
     }
@@ -142,8 +149,7 @@ impl Searches {
     pub fn decide(&mut self, target: &Target, method: Method, report: &mut dyn FnMut(Progress)) -> Result<Finding> {
         let manager = self.model.manager.clone();
         let goal = Goal::new(&self.model, target)?;
-        let mut question =
-            Question { goal, backward: None, universe: manager.universal(), checked: None, lemma_credit: 0 };
+        let mut question = Question { goal, backward: None, checked: None, lemma_credit: 0 };
         let mut sides: Vec<(u64, Side)> = Vec::new();
         if method != Method::Backward {
             sides.push((0, Side::Forward));
@@ -168,7 +174,10 @@ impl Searches {
             });
             match meeting.flatten() {
                 None => {}
-                Some(Turn::Closed(invariant)) => return Ok(Finding::Invariant(invariant)),
+                Some(Turn::Closed(invariant)) => {
+                    let semiflows = if side == Side::Backward { self.stated_semiflows.clone() } else { Vec::new() };
+                    return Ok(Finding::Invariant(invariant, semiflows));
+                }
                 Some(Turn::Met(marking)) => {
                     let (initial, mut firings) = self.forward.fixpoint.retrace(&self.model, marking.clone())?;
                     if let Some(backward) = backward.filter(|_| side == Side::Backward) {
@@ -219,8 +228,8 @@ impl Searches {
     /// The backward search need only meet the forward one, whose set holds the initial markings.
     fn backward_turn(&mut self, question: &mut Question<'_>, steps: u64) -> Result<Option<Turn>> {
         let Some(backward) = &mut question.backward else {
-            question.universe = self.plausible()?;
-            let start = question.goal.within(&self.model, &question.universe)?;
+            let plausible = self.plausible()?;
+            let start = question.goal.within(&self.model, &plausible)?;
             question.backward = Some(Exact::new(Direction::Backward, start, &self.schedule));
             return Ok(None);
         };
@@ -231,7 +240,7 @@ impl Searches {
             return Ok(Some(met));
         } else if backward.fixpoint.is_closed() {
             let Fixpoint { set, care, .. } = &backward.fixpoint;
-            return Ok(Some(Turn::Closed(question.universe.and(care)?.minus(set)?)));
+            return Ok(Some(Turn::Closed(care.minus(set)?)));
         }
         let start = self.model.manager.stats().steps;
         if backward.advance(&self.model, steps)? {
@@ -253,10 +262,14 @@ impl Searches {
         if let Some(known) = &self.plausible {
             return Ok(known.clone());
         }
+        self.stated_semiflows.clear();
         let (mut plausible, mut failures) = (self.model.within_caps()?, 0);
         for semiflow in &self.model.structure.semiflows {
             match constrained(&self.model, &plausible, semiflow)? {
-                Some(smaller) => plausible = smaller,
+                Some(smaller) => {
+                    plausible = smaller;
+                    self.stated_semiflows.push(semiflow.clone());
+                }
                 None if failures == 8 => break,
                 None => failures += 1,
             }

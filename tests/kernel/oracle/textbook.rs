@@ -40,10 +40,6 @@ impl Table {
         self.next[0].len()
     }
 
-    pub fn accepts(&self, word: &[usize]) -> bool {
-        self.accepting[word.iter().fold(0, |state, &letter| self.next[state][letter])]
-    }
-
     /// Moore's algorithm, then breadth-first numbering: equal languages give equal tables.
     pub fn minimal(&self) -> Table {
         let mut class: Vec<usize> = self.accepting.iter().map(|&accepts| accepts.into()).collect();
