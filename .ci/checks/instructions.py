@@ -63,14 +63,14 @@ def twin_cycles(states: int) -> str:
     return "@NFA-explicit\n%Initial p0\n%Final p0 q0\n" + "".join(moves)
 
 
-GAPS = "!(exists a, b: n = 97a + 101b)"
+GAPS = "!(exists a, b: n = 317a + 331b)"
 WORKLOADS = [
-    Workload("petri", ["petri", "-", "--count"], ring(8, 12), "markings: 50388", 1),
-    Workload("projection", ["presburger", "--naturals", "--count", GAPS], "", "models: 4800", 1),
-    Workload("mona chain", ["mona", "-q", "-"], horn(12), "Formula is unsatisfiable", 1),
-    Workload("mona adder", ["mona", "-q", "-"], adder(5), "Formula is valid", 1),
+    Workload("petri", ["petri", "-", "--count"], ring(12, 30), "markings: 3159461968", 1),
+    Workload("projection", ["presburger", "--naturals", "--count", GAPS], "", "models: 52140", 1),
+    Workload("mona chain", ["mona", "-q", "-"], horn(200), "Formula is unsatisfiable", 1),
+    Workload("mona adder", ["mona", "-q", "-"], adder(12), "Formula is valid", 1),
     Workload("bisimulation", ["nfa", "bisim", "-"], twin_cycles(5000), "blocks: 5000", 1),
-    Workload("regex", ["regex", "equiv", "[ab]*a[ab]{12}", "(b*a)+[ab]{12}"], "", "equivalent", 1),
+    Workload("regex", ["regex", "equiv", "[ab]*a[ab]{10}", "(b*a)+[ab]{10}"], "", "equivalent", 1),
 ]
 
 

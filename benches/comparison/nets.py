@@ -9,12 +9,13 @@ from .report import SUMMARY, cactus, figure, summary, table
 from .runs import ROOT, Bench, Run, build, output_of, run
 
 SLOW_FIXPOINT_S = 0.1
+FIXPOINT_CAP_S = 3
 SLOW_S = 0.2
 TABLE_4 = ("leaconflictset", "csm", "CSMbroad", "pncsacover", "consprod")
 
 
 def fixpoints(bench: Bench) -> str:
-    ours, cap = build("bench", "--no-run", "--bench", "fixpoint"), bench.cap / 2
+    ours, cap = build("bench", "--no-run", "--bench", "fixpoint"), min(bench.cap, FIXPOINT_CAP_S)
     rows, unfinished = [], 0
     gains: list[tuple[float, float]] = []
     with tempfile.TemporaryDirectory() as scratch:

@@ -12,7 +12,7 @@ use super::structure::{Lemma, Structure};
 use super::target::Part;
 use super::{Net, Target};
 use crate::presburger::{Domain, Formula, Set, Solver, Space, Term};
-use crate::{Automaton, Error, Manager, Result};
+use crate::{Automaton, Error, Manager, Result, Track};
 
 /// An inductive invariant that excludes a target.
 ///
@@ -175,8 +175,16 @@ impl<'a> Check<'a> {
             return Ok(true);
         }
         // The sums are kept, so a successor outside the caps has no predecessor within the invariant.
-        let outside = self.space.set(&self.assumed(rule.updates.keys().copied()))?.minus(&self.found)?;
-        Ok(!self.net.relation(&self.space, rule, &enabled)?.pre_image(&outside)?.overlaps(&self.found)?)
+        let markable_updates = rule.updates.keys().copied().filter(|&place| markable[place]);
+        let outside = self.space.set(&self.assumed(markable_updates))?.minus(&self.found)?;
+        // Only the new values that this set reads need be in the relation. Empty places stay so, as shown above.
+        let mut read = rule.clone();
+        let support = outside.automaton().support()?;
+        let is_read =
+            |name: &str| self.space.variable(name).is_ok_and(|it| support.contains(&Track::new(it.index() as u32)));
+        read.updates.retain(|&place, _| is_read(&self.net.place_names()[place]));
+        read.updates.values_mut().for_each(|update| update.sources.retain(|&source| markable[source]));
+        Ok(!self.net.relation(&self.space, &read, &enabled)?.pre_image(&outside)?.overlaps(&self.found)?)
     }
 
     /// Whether `lemma` leaves no marking in `cube`. Tokens that the cube does not mention can only raise the sum.
