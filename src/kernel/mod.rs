@@ -145,6 +145,11 @@ impl Kernel {
         (shared.exit_automaton as usize, self.store.bind(shared).iter().map(|&exit| Node(exit << 1)))
     }
 
+    /// The nodes of a component, as their non-accepting forms.
+    pub(crate) fn members(&self, component: usize) -> impl Iterator<Item = Node> + use<> {
+        self.store.members(&self.store.shared_automata[component]).map(|index| Node((index as u32) << 1))
+    }
+
     /// Charges the budget for work outside an adaptor, whose tables now take `bytes`.
     #[inline]
     pub fn spend(&mut self, steps: usize, bytes: usize) -> Result<()> {

@@ -27,14 +27,22 @@ pub struct Size {
 impl Kernel {
     /// The stored nodes that `root` needs, as their non-accepting forms, in no fixed order. Takes linear time.
     pub fn stored_nodes(&mut self, root: Node) -> Result<Vec<Node>> {
-        let regular = |node: Node| node.complement_if(node.is_accepting());
-        let mut nodes = vec![regular(root)];
-        let mut seen = HashSet::from_iter([root.index() as u32]);
-        let mut done = 0;
-        while let Some(&node) = nodes.get(done) {
-            done += 1;
-            self.spend(1, 16 * nodes.len())?;
-            nodes.extend(self.view(node).successors().map(regular).filter(|next| seen.insert(next.index() as u32)));
+        let (mut nodes, mut seen, mut pending) = (Vec::new(), HashSet::default(), vec![root]);
+        while let Some(node) = pending.pop() {
+            let (node, before) = (node.complement_if(node.is_accepting()), nodes.len());
+            // A component is needed whole, so only its exits are followed.
+            match self.component(node) {
+                Some(component) if seen.insert(!(component as u32)) => {
+                    nodes.extend(self.members(component));
+                    pending.extend(self.shared_automaton(component).1);
+                }
+                None if seen.insert(node.index() as u32) => {
+                    nodes.push(node);
+                    pending.extend(self.view(node).successors());
+                }
+                _ => continue,
+            }
+            self.spend(1 + (nodes.len() - before) / 16, 16 * nodes.len())?;
         }
         Ok(nodes)
     }
