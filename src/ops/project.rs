@@ -2,28 +2,35 @@
 //!
 //! A subset of states can be held as its canonical union, one node. Subsets with equal languages
 //! are then merged before they are explored, and results stay in the computed cache. But a union
-//! can be far larger than the projection. So the work that goes into unions, beyond an allowance
-//! for each node of the result, is also granted to a plain subset construction, and the first to
-//! finish wins.
+//! can be far larger than the projection, and two unions that differ can have one projection. So
+//! once unions have taken more than an allowance, they take turns with two [`Rivals`]: plain
+//! subsets, and a double reversal. The first to finish wins.
 
 use std::rc::Rc;
 
 use super::letter::sorted_tracks;
 use super::reach::{Look, Reach};
-use super::subsets::Rival;
+use super::subsets::{Rivals, Shares};
 use crate::{Adaptor, Automaton, Error, Guard, Kernel, Limit, Node, Result, Step, Track};
 
 /// Steps that unions may take before subsets are tried at all.
 const HEAD_START: u64 = if cfg!(test) { 0 } else { 20_000 };
-/// Steps that unions may take for each node that the projection explores.
+/// Steps that unions may take for each node of the source, and for each node that the projection explores.
 const ALLOWANCE: u64 = if cfg!(test) { 0 } else { 4 };
-/// Steps that subsets get for each step of unions beyond that.
-const RIVAL_SHARE: u64 = 4;
+
+/// What the rivals get for each `turn` of unions. Reversal mostly wins soon or not at all, so its share falls.
+fn shares(turn: u64) -> Shares {
+    Shares { reversal: (3 * turn).min(100_000).max(turn / 2), plain: 4 * turn }
+}
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct Tracks(Rc<[Track]>);
 
 impl Tracks {
+    pub fn new(tracks: &[Track]) -> Self {
+        Self(sorted_tracks(tracks.iter().copied()).into())
+    }
+
     #[inline]
     pub fn contains(&self, track: Track) -> bool {
         self.0.binary_search(&track).is_ok()
@@ -73,11 +80,13 @@ struct Unions {
     source: Node,
     tracks: Tracks,
     padding: Option<Padding>,
-    /// Steps that unions may still take before the rival has its next turn.
+    /// Steps that unions may still take before the rivals have their next turn.
     credit: u64,
     /// The length of the next turn of unions.
     turn: u64,
-    rival: Option<Rival>,
+    rivals: Option<Rivals>,
+    /// Whether the allowance for the source has been granted.
+    is_measured: bool,
     rival_won: bool,
 }
 
@@ -99,8 +108,14 @@ impl Unions {
     /// Turns grow, so that one large union, which starts again each time, ends after a few.
     #[cold]
     fn yield_turn(&mut self, kernel: &mut Kernel) -> Result<()> {
-        let rival = match &mut self.rival {
-            Some(rival) => rival,
+        if !std::mem::replace(&mut self.is_measured, true) {
+            // The rivals need several passes over the source just to begin.
+            self.credit = ALLOWANCE * kernel.stored_nodes(self.source)?.len() as u64;
+            self.turn = self.turn.max(self.credit);
+            return Ok(());
+        }
+        let rivals = match &mut self.rivals {
+            Some(rivals) => rivals,
             None => {
                 let source = match &mut self.padding {
                     Some(padding) => {
@@ -109,12 +124,12 @@ impl Unions {
                     }
                     None => self.source,
                 };
-                self.rival.insert(Rival::new(kernel, source, self.tracks.clone())?)
+                self.rivals.insert(Rivals::new(kernel, source, self.tracks.clone())?)
             }
         };
-        self.rival_won = rival.advance(kernel, self.turn * RIVAL_SHARE)?;
+        self.rival_won = rivals.advance(kernel, shares(self.turn))?;
         if self.rival_won {
-            return Err(Error::reached(Limit::Cancelled, "the subset construction finished first"));
+            return Err(Error::reached(Limit::Cancelled, "a subset construction finished first"));
         }
         self.turn += self.turn / 2 + 1;
         self.credit = self.turn;
@@ -146,7 +161,7 @@ impl Adaptor for Unions {
     }
 
     fn bytes(&self) -> usize {
-        self.rival.as_ref().map_or(0, Rival::bytes) + self.padding.as_ref().map_or(0, Padding::bytes)
+        self.rivals.as_ref().map_or(0, Rivals::bytes) + self.padding.as_ref().map_or(0, Padding::bytes)
     }
 }
 
@@ -162,14 +177,15 @@ impl Kernel {
     }
 
     fn project(&mut self, source: Node, tracks: &[Track], padded: bool) -> Result<Node> {
-        let tracks = Tracks(sorted_tracks(tracks.iter().copied()).into());
+        let tracks = Tracks::new(tracks);
         let operation = self.named_operation(&(tracks.clone(), if padded { "exists padded" } else { "exists" }));
         let padding = padded.then(|| Padding::new(&tracks));
         let (credit, turn) = (HEAD_START, HEAD_START);
-        let mut unions = Unions { source, tracks, padding, credit, turn, rival: None, rival_won: false };
+        let mut unions =
+            Unions { source, tracks, padding, credit, turn, rivals: None, is_measured: false, rival_won: false };
         let result = unions.resolve(self, source).and_then(|start| self.run(operation, &mut unions, start));
-        match unions.rival {
-            Some(rival) if unions.rival_won => rival.finish(self),
+        match unions.rivals {
+            Some(rivals) if unions.rival_won => rivals.finish(self),
             _ => result,
         }
     }

@@ -1,6 +1,7 @@
 //! Transition diagrams whose leaves are sets, and their unions.
 
-use super::sets::{EMPTY, FULL, Set, Sets};
+use super::sets::{Block, EMPTY, FULL, Set, Sets, block_of};
+use crate::base::balanced::fold_balanced;
 use crate::kernel::index::{Index, Near, hash_words};
 use crate::{Error, Kernel, Limit, Result, Step, Track};
 
@@ -72,9 +73,24 @@ impl Diagrams {
     }
 
     pub fn singleton(&mut self, element: u32) -> Set {
-        let set = self.sets.singleton(element);
+        self.standing_for(element, &[block_of(element)])
+    }
+
+    /// The set of `blocks`. If it is new, it gets the moves of `element`.
+    pub fn standing_for(&mut self, element: u32, blocks: &[Block]) -> Set {
+        let set = self.sets.add(blocks);
         self.origins.resize(self.sets.len(), Origin::Element(element));
         set
+    }
+
+    pub fn members(&self, set: Set) -> impl Iterator<Item = u32> {
+        self.sets.members(set)
+    }
+
+    /// Frees all that is needed only to make new diagrams. None may be made afterwards.
+    pub fn keep_only_moves(&mut self) {
+        *self =
+            Self { origins: std::mem::take(&mut self.origins), tests: std::mem::take(&mut self.tests), ..Self::new() };
     }
 
     #[inline]
@@ -133,6 +149,10 @@ impl Diagrams {
                 self.remember(operands, result);
             }
         }
+    }
+
+    pub fn unite_all(&mut self, kernel: &mut Kernel, parts: Vec<Diagram>) -> Result<Diagram> {
+        Ok(fold_balanced(parts, |&left, &right| self.union(kernel, left, right))?.unwrap_or(NOTHING))
     }
 
     fn unite_leaves(&mut self, kernel: &mut Kernel, a: Diagram, b: Diagram) -> Result<Diagram> {

@@ -3,14 +3,16 @@
 //! Every set but a singleton first arises as the union of two earlier ones, so its moves are the
 //! union of theirs. That costs one diagram operation for each set, however many members it has.
 
+mod backward;
 mod diagrams;
 mod nfa;
 mod projected;
+mod rivals;
 mod sets;
 
 use crate::{Adaptor, Kernel, Node, Result, Step};
 use diagrams::{Diagram, Diagrams, EVERYTHING, NOTHING, Origin};
-pub(super) use projected::Rival;
+pub(super) use rivals::{Rivals, Shares};
 use sets::Set;
 
 /// A nondeterministic automaton whose states are numbered elements.
@@ -76,4 +78,56 @@ impl<E: Elements> Adaptor for Subsets<E> {
     fn bytes(&self) -> usize {
         self.diagrams.bytes()
     }
+}
+
+/// A subset construction that can be paused.
+struct Exploration<E> {
+    subsets: Subsets<E>,
+    start: Diagram,
+    unexplored: Vec<Diagram>,
+    /// By test, and by set.
+    seen: [Vec<bool>; 2],
+}
+
+impl<E: Elements> Exploration<E> {
+    fn new(subsets: Subsets<E>, start: Diagram) -> Self {
+        Self { subsets, start, unexplored: vec![start], seen: Default::default() }
+    }
+
+    /// Builds all subsets. If a limit stops it, the next call goes on.
+    fn complete(&mut self, kernel: &mut Kernel) -> Result<()> {
+        while let Some(&diagram) = self.unexplored.last() {
+            match self.subsets.diagrams.view(diagram) {
+                Step::Test { low, high, .. } if first_visit(&mut self.seen[0], diagram) => {
+                    self.unexplored.pop();
+                    self.unexplored.extend([high, low]);
+                }
+                Step::State { next: set, .. } if self.seen[1].get(set as usize) != Some(&true) => {
+                    let moves = self.subsets.moves(kernel, set)?;
+                    first_visit(&mut self.seen[1], set);
+                    self.unexplored.pop();
+                    self.unexplored.push(moves);
+                }
+                _ => drop(self.unexplored.pop()),
+            }
+        }
+        Ok(())
+    }
+
+    fn is_complete(&self) -> bool {
+        self.unexplored.is_empty()
+    }
+
+    /// The canonical form of a complete construction.
+    fn finish(mut self, kernel: &mut Kernel) -> Result<Node> {
+        self.subsets.diagrams.keep_only_moves();
+        self.subsets.canonical(kernel, self.start)
+    }
+}
+
+fn first_visit(seen: &mut Vec<bool>, at: u32) -> bool {
+    if seen.len() <= at as usize {
+        seen.resize(2 * at as usize + 1, false);
+    }
+    !std::mem::replace(&mut seen[at as usize], true)
 }

@@ -2,7 +2,6 @@
 
 use super::diagrams::{Diagram, Diagrams, NOTHING, leaf};
 use super::{Elements, Subsets};
-use crate::base::balanced::fold_balanced;
 use crate::base::{HashMap, HashSet};
 use crate::ops::fold::{Part, fold_diagram};
 use crate::{Kernel, Node, Result};
@@ -22,12 +21,8 @@ impl Nfa {
         states: impl Iterator<Item = u32>,
     ) -> Result<Diagram> {
         let leaves = states.map(|state| leaf(diagrams.singleton(state), self.accepting.contains(&state))).collect();
-        unite_all(kernel, diagrams, leaves)
+        diagrams.unite_all(kernel, leaves)
     }
-}
-
-fn unite_all(kernel: &mut Kernel, diagrams: &mut Diagrams, parts: Vec<Diagram>) -> Result<Diagram> {
-    Ok(fold_balanced(parts, |&left, &right| diagrams.union(kernel, left, right))?.unwrap_or(NOTHING))
 }
 
 impl Elements for Nfa {
@@ -46,7 +41,7 @@ impl Elements for Nfa {
                 })
             })?);
         }
-        unite_all(kernel, diagrams, parts)
+        diagrams.unite_all(kernel, parts)
     }
 }
 

@@ -9,9 +9,25 @@ pub(super) const EMPTY: Set = 0;
 /// Stands for any set that accepts everything from the next letter on.
 pub(super) const FULL: Set = 1;
 
-/// A set is a sorted run of blocks. A block holds `element / 32` in its high half, and 32 bits in its low half.
+/// Holds `element / 32` in its high half, and 32 bits in its low half.
+pub(super) type Block = u64;
+
+pub(super) fn block_of(element: u32) -> Block {
+    u64::from(element / 32) << 32 | 1 << (element % 32)
+}
+
+/// Adds an element that is greater than all in `blocks`.
+#[inline]
+pub(super) fn push_element(blocks: &mut Vec<Block>, element: u32) {
+    match blocks.last_mut() {
+        Some(last) if *last >> 32 == u64::from(element / 32) => *last |= block_of(element),
+        _ => blocks.push(block_of(element)),
+    }
+}
+
+/// A set is a sorted run of blocks.
 pub(super) struct Sets {
-    blocks: Vec<u64>,
+    blocks: Vec<Block>,
     ends: Vec<usize>,
     hashes: Vec<u64>,
     table: Index,
@@ -30,9 +46,17 @@ impl Sets {
         self.hashes.len()
     }
 
-    pub fn singleton(&mut self, element: u32) -> Set {
-        self.blocks.push(u64::from(element / 32) << 32 | 1 << (element % 32));
+    pub fn add(&mut self, blocks: &[Block]) -> Set {
+        self.blocks.extend_from_slice(blocks);
         self.intern()
+    }
+
+    /// The elements of a set other than `FULL`, in increasing order.
+    pub fn members(&self, set: Set) -> impl Iterator<Item = u32> {
+        self.blocks[self.range(set)].iter().flat_map(|&block| {
+            let rests = std::iter::successors(Some(block as u32), |rest| Some(rest & (rest - 1)).filter(|&it| it != 0));
+            rests.map(move |rest| 32 * (block >> 32) as u32 + rest.trailing_zeros())
+        })
     }
 
     /// The union of two sets other than `FULL`, and the blocks that it read.

@@ -1,0 +1,134 @@
+//! The two subset constructions that race against canonical unions.
+
+use super::Exploration;
+use super::backward::Backward;
+use super::projected::Projected;
+use crate::ops::project::Tracks;
+use crate::{Kernel, Node, Result};
+
+/// The steps of one turn.
+#[derive(Clone, Copy)]
+pub(in crate::ops) struct Shares {
+    pub reversal: u64,
+    pub plain: u64,
+}
+
+enum Reversal {
+    Backward(Backward),
+    Forward(Exploration<Projected>),
+}
+
+pub(in crate::ops) struct Rivals {
+    source: Node,
+    tracks: Tracks,
+    plain: Exploration<Projected>,
+    reversal: Reversal,
+}
+
+impl Rivals {
+    pub fn new(kernel: &mut Kernel, source: Node, tracks: Tracks) -> Result<Self> {
+        let plain = Projected::explore(kernel, source, tracks.clone(), None)?;
+        let reversal = Reversal::Backward(Backward::new(kernel, source, tracks.clone())?);
+        Ok(Self { source, tracks, plain, reversal })
+    }
+
+    /// Gives each a turn, and says whether one has built all its subsets.
+    pub fn advance(&mut self, kernel: &mut Kernel, shares: Shares) -> Result<bool> {
+        let (started, mut plain) = (kernel.steps(), shares.plain);
+        if let Reversal::Backward(backward) = &mut self.reversal
+            && let Some(signatures) = kernel.within_steps(shares.reversal, |kernel| backward.complete(kernel))?
+        {
+            let forward = Projected::explore(kernel, self.source, self.tracks.clone(), Some(signatures))?;
+            self.reversal = Reversal::Forward(forward);
+        }
+        if let Reversal::Forward(forward) = &mut self.reversal {
+            // Signatures never give more subsets, though each can take longer, so they get the larger share.
+            plain /= 4;
+            let steps = shares.reversal.saturating_sub(kernel.steps() - started) + 3 * plain;
+            if kernel.within_steps(steps, |kernel| forward.complete(kernel))?.is_some() {
+                return Ok(true);
+            }
+        }
+        Ok(plain > 0 && kernel.within_steps(plain, |kernel| self.plain.complete(kernel))?.is_some())
+    }
+
+    /// The projection, once [`advance`](Self::advance) has said so.
+    pub fn finish(self, kernel: &mut Kernel) -> Result<Node> {
+        let winner = match self.reversal {
+            Reversal::Forward(forward) if forward.is_complete() => {
+                drop(self.plain);
+                forward
+            }
+            loser => {
+                drop(loser);
+                self.plain
+            }
+        };
+        winner.finish(kernel)
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.plain.bytes()
+            + match &self.reversal {
+                Reversal::Backward(backward) => backward.bytes(),
+                Reversal::Forward(forward) => forward.bytes(),
+            }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use fastrand::Rng;
+
+    use super::*;
+    use crate::{Adaptor, Manager, Step, Track};
+
+    const TRACKS: u32 = 3;
+
+    /// For each state, whether it accepts and where each letter leads.
+    struct Table(Vec<(bool, Vec<u32>)>);
+
+    /// The key is a state, and the bits of the letter so far behind a leading 1, or 0 before the letter.
+    impl Adaptor for Table {
+        type Key = (u32, u32);
+
+        fn step(&mut self, _: &mut Kernel, (state, read): (u32, u32)) -> Result<Step<(u32, u32)>> {
+            let (accepting, targets) = &self.0[state as usize];
+            let after = |read: u32| read.checked_sub(1 << TRACKS).map_or((state, read), |at| (targets[at as usize], 0));
+            Ok(match read.checked_ilog2() {
+                None => Step::State { accepting: *accepting, next: (state, 1) },
+                Some(track) => Step::Test { track: Track::new(track), low: after(2 * read), high: after(2 * read + 1) },
+            })
+        }
+    }
+
+    /// Returns whether the projection is neither empty nor universal.
+    fn check(kernel: &mut Kernel, rng: &mut Rng) -> Result<bool> {
+        // The first two states are Zero and One. Most letters lead to Zero, so that subsets stay few.
+        let states = if rng.u8(..8) == 0 { 40 } else { rng.u32(3..9) };
+        let mut rows = vec![(false, vec![0; 1 << TRACKS]), (true, vec![1; 1 << TRACKS])];
+        for _ in 2..states {
+            let accepting = rng.bool();
+            let target = |_| if rng.u32(..states.max(12)) < 8 { rng.u32(..states) } else { 0 };
+            rows.push((accepting, (0..1 << TRACKS).map(target).collect()));
+        }
+        let operation = kernel.operation();
+        let source = kernel.run(operation, &mut Table(rows), (2, rng.u32(..2)))?;
+        let tracks = [Track::new(rng.u32(..TRACKS))];
+        let expected = kernel.exists(source, &tracks)?;
+        for (reversal, plain) in [(1, 0), (0, 1)] {
+            let (mut rivals, mut turn) = (Rivals::new(kernel, source, Tracks::new(&tracks))?, 1);
+            while !rivals.advance(kernel, Shares { reversal: reversal * turn, plain: plain * turn })? {
+                turn += 1;
+            }
+            assert_eq!(rivals.finish(kernel)?, expected);
+        }
+        Ok(!expected.is_constant())
+    }
+
+    #[test]
+    fn each_rival_alone_finds_the_projection() {
+        let (manager, mut rng) = (Manager::new(), Rng::with_seed(1));
+        assert!((0..600).filter(|_| manager.inspect(|kernel| check(kernel, &mut rng)).unwrap()).count() > 300);
+    }
+}
