@@ -6,7 +6,7 @@
 
 use std::collections::VecDeque;
 
-use super::conjunction::{care_for, conjoin, eliminate, multiply};
+use super::conjunction::{care_for, conjoin, eliminate, hints, multiply, resume};
 use super::dag::{Dag, Operator, Prop, Sort, Var};
 use super::effort::Effort;
 use super::order::Order;
@@ -37,6 +37,13 @@ struct Request {
     tracks: Vec<Track>,
     /// The answer has to be right only on these words. It tests no other tracks than `tracks`.
     care: Option<Automaton>,
+}
+
+impl Request {
+    /// A formula and its negation share one automaton.
+    fn positive(&self) -> Self {
+        Self { prop: self.prop.positive(), ..self.clone() }
+    }
 }
 
 /// The operands of a shape, or the roots of a question, on their way to automata.
@@ -184,7 +191,7 @@ impl<'a> Compiler<'a> {
         if effort.is_serious() && !self.dag.is_literal() {
             let inherited = task.request.as_ref().and_then(|request| request.care.as_ref());
             let siblings = if self.conjoins(task) { &task.parts[..] } else { &[] };
-            request.care = care_for(siblings.iter().chain(inherited), &request.tracks, effort)?;
+            request.care = care_for(&hints(siblings.iter().chain(inherited))?, &request.tracks, effort)?;
         }
         Ok(Some(request))
     }
@@ -198,8 +205,8 @@ impl<'a> Compiler<'a> {
             }
             (None, None) => (slot.blocked_at == effort.steps).then_some(None),
             (None, Some(care)) if care.is_empty() => Some(Some(care.clone())),
-            (None, Some(_)) => match self.cared.get(request) {
-                Some(Ok(automaton)) => Some(Some(automaton.clone())),
+            (None, Some(_)) => match self.cared.get(&request.positive()) {
+                Some(Ok(automaton)) => Some(Some(signed(automaton.clone(), request.prop))),
                 Some(&Err(steps)) => (steps == effort.steps).then_some(None),
                 None => None,
             },
@@ -212,7 +219,7 @@ impl<'a> Compiler<'a> {
         let automaton = self.combine(&request, &mut task, effort)?;
         let answer = automaton.clone().map(|automaton| signed(automaton, prop));
         if request.care.is_some() {
-            self.cared.insert(request, answer.clone().ok_or(effort.steps));
+            self.cared.insert(request.positive(), automaton.ok_or(effort.steps));
         } else if let Some(automaton) = automaton {
             self.slots[prop.shape()].result = Some((automaton, request.tracks));
             self.release_operands(prop);
@@ -266,7 +273,8 @@ impl<'a> Compiler<'a> {
                 atom.automaton(manager, arguments, self.dag.vars(request.prop)[0].sort()).map(Some)
             }
             Operator::And => {
-                task.parts = multiply(parts, effort)?;
+                let is_resumed = care.is_none() && self.slots[request.prop.shape()].progress.is_some();
+                task.parts = if is_resumed { resume(parts, effort)? } else { multiply(parts, effort)? };
                 if task.parts.len() > 1 { Ok(None) } else { conjoin(task.parts.clone(), effort) }
             }
             Operator::Iff => effort.attempt(|| match care {
@@ -277,7 +285,7 @@ impl<'a> Compiler<'a> {
                 let positions = positions();
                 flip(&flip(&parts[0], &positions)?.exists_padded(bound)?, &positions)
             }),
-            Operator::Exists => eliminate(parts, bound, care, effort),
+            Operator::Exists => eliminate(parts, bound, request.tracks.is_empty(), care, effort),
             Operator::Prefix => prefixes(&parts[0]).map(Some),
             Operator::Import { table, accepting } => effort.attempt(|| {
                 let wanted = |status: Option<bool>| status.is_some_and(|accepts| accepts || !accepting);

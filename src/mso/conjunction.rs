@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
 
 use super::effort::Effort;
+use crate::base::HashSet;
 use crate::{Automaton, Result, Track};
 
 /// The steps that a product may take at first, for each node of its operands.
@@ -24,6 +25,18 @@ pub(super) fn multiply(mut parts: Vec<Automaton>, effort: Effort) -> Result<Vec<
         [left, right] => Ok(effort.attempt(|| left.and(right))?.map_or(parts, |product| vec![product])),
         _ => accumulate(pair_up(parts, effort)?, effort),
     }
+}
+
+/// Goes on with what [`multiply`] has left. The product so far, which is last, takes in the others.
+///
+/// Multiplied among themselves first, they would lack its constraints.
+pub(super) fn resume(mut parts: Vec<Automaton>, effort: Effort) -> Result<Vec<Automaton>> {
+    if parts.len() < 3 {
+        return multiply(parts, effort);
+    }
+    parts.rotate_right(1);
+    let sized = parts.into_iter().map(|part| part.node_count().map(|nodes| (part, nodes)));
+    accumulate(sized.collect::<Result<_>>()?, effort)
 }
 
 /// Multiplies the two smallest parts for as long as their product hardly grows. Gives the rest with sizes, in rising order.
@@ -76,19 +89,20 @@ fn accumulate(parts: Vec<(Automaton, usize)>, effort: Effort) -> Result<Vec<Auto
 /// A care set may have this many nodes. A larger one would cost more than it saves.
 const CARE_NODES: usize = 1 << 12;
 
-/// What `known` say about `tracks`, as far as that is quick to find. `None` if it is nothing.
-pub(super) fn care_for<'a>(
-    known: impl Iterator<Item = &'a Automaton>,
-    tracks: &[Track],
-    effort: Effort,
-) -> Result<Option<Automaton>> {
-    let effort = effort.brief();
+/// Those of `known` that are small enough for care sets, the smallest first.
+pub(super) fn hints<'a>(known: impl Iterator<Item = &'a Automaton>) -> Result<Vec<Factor>> {
     let mut factors = known.cloned().map(Factor::of).collect::<Result<Vec<_>>>()?;
-    factors.retain(|factor| factor.nodes <= CARE_NODES && tracks.iter().any(|&track| factor.tests(track)));
+    factors.retain(|factor| factor.nodes <= CARE_NODES);
     factors.sort_by_key(|factor| factor.nodes);
+    Ok(factors)
+}
+
+/// What `hints` say about `tracks`, as far as that is quick to find. `None` if it is nothing.
+pub(super) fn care_for(hints: &[Factor], tracks: &[Track], effort: Effort) -> Result<Option<Automaton>> {
+    let effort = effort.brief();
     let mut care = effort.manager.universal();
-    for factor in factors {
-        let others: Vec<Track> = factor.tracks.into_iter().filter(|track| !tracks.contains(track)).collect();
+    for factor in hints.iter().filter(|factor| tracks.iter().any(|&track| factor.tests(track))) {
+        let others: Vec<Track> = factor.tracks.iter().copied().filter(|track| !tracks.contains(track)).collect();
         match effort.attempt(|| care.and(&factor.automaton.exists_padded(&others)?))? {
             Some(product) if product.node_count()? <= CARE_NODES => care = product,
             _ => break,
@@ -103,7 +117,7 @@ pub(super) fn conjoin(parts: Vec<Automaton>, effort: Effort) -> Result<Option<Au
     Ok((parts.len() < 2).then(|| parts.pop().unwrap_or_else(|| effort.manager.universal())))
 }
 
-struct Factor {
+pub(super) struct Factor {
     automaton: Automaton,
     tracks: Vec<Track>,
     nodes: usize,
@@ -111,7 +125,13 @@ struct Factor {
 
 impl Factor {
     fn of(automaton: Automaton) -> Result<Self> {
-        Ok(Self { tracks: automaton.support()?, nodes: automaton.node_count()?, automaton })
+        let (tracks, nodes) = automaton.manager().inspect(|kernel| {
+            let nodes = kernel.stored_nodes(kernel.node(&automaton)?)?;
+            Ok((nodes.iter().filter_map(|&node| kernel.track(node)).collect::<HashSet<_>>(), nodes.len()))
+        })?;
+        let mut tracks = Vec::from_iter(tracks);
+        tracks.sort_unstable();
+        Ok(Self { automaton, tracks, nodes })
     }
 
     fn tests(&self, track: Track) -> bool {
@@ -121,14 +141,15 @@ impl Factor {
 
 /// The intersection of `parts` with the sorted tracks `bound` projected away, each as early as it can be.
 ///
-/// `care` is one of the parts, and joins every product.
+/// `care` is one of the parts, and joins every product. A closed formula has no other tracks than `bound`.
 pub(super) fn eliminate(
     parts: Vec<Automaton>,
     bound: &[Track],
+    is_closed: bool,
     care: Option<&Automaton>,
     effort: Effort,
 ) -> Result<Option<Automaton>> {
-    if let [only] = bound {
+    if let ([only], false) = (bound, is_closed) {
         let Some(product) = conjoin(parts, effort)? else { return Ok(None) };
         return effort.attempt(|| product.exists_padded(&[*only]));
     }

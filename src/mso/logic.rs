@@ -399,6 +399,21 @@ impl Position {
         !other.less_than(self)
     }
 
+    /// `self != other`.
+    pub fn differs_from(&self, other: &Self) -> Formula {
+        !self.equals(other)
+    }
+
+    /// `self > other`.
+    pub fn greater_than(&self, other: &Self) -> Formula {
+        other.less_than(self)
+    }
+
+    /// `self >= other`.
+    pub fn at_least(&self, other: &Self) -> Formula {
+        !self.less_than(other)
+    }
+
     /// Whether this is a member of `set`.
     pub fn is_in(&self, set: &Set) -> Formula {
         Formula(self.0.with_set(set, Dag::member))

@@ -139,7 +139,11 @@ impl Dag {
         let mut bound: Vec<Var> = occurrences.keys().copied().collect();
         bound.sort_unstable();
         let private: Vec<Var> = bound.iter().copied().filter(|var| occurrences[var] == 1).collect();
-        if group.len() > 1 && !private.is_empty() {
+        // A closed formula only asks whether a product is empty. If one conjunct has all the tracks of that
+        // product already, to project some of them first gains nothing.
+        let is_test =
+            self.vars_of_all(group) == bound && group.iter().any(|&part| self.vars(part).len() == bound.len());
+        if group.len() > 1 && !private.is_empty() && !is_test {
             let parts: Vec<Prop> = group.iter().map(|&part| self.exists(&private, part)).collect();
             let body = self.and(parts);
             return self.exists(&bound, body);

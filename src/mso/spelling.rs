@@ -1,7 +1,7 @@
 //! The words that spell an assignment: they show every position, and end where the tied variable says.
 
 use super::atom::Atom;
-use super::conjunction::{care_for, conjoin, multiply};
+use super::conjunction::{care_for, conjoin, hints, multiply, resume};
 use super::dag::Sort;
 use super::effort::Effort;
 use super::question::{Frame, Tie};
@@ -95,11 +95,12 @@ impl Spelling {
         }
         let factors = match products.0.take() {
             Some((factors, tracks)) => {
-                factors.iter().map(|factor| moved(factor, &tracks, &self.tracks)).collect::<Result<_>>()?
+                let factors = factors.iter().map(|factor| moved(factor, &tracks, &self.tracks));
+                resume(factors.collect::<Result<_>>()?, effort)?
             }
-            None => parts.to_vec(),
+            None => multiply(parts.to_vec(), effort)?,
         };
-        let (factors, _) = products.0.insert((multiply(factors, effort)?, self.tracks.clone()));
+        let (factors, _) = products.0.insert((factors, self.tracks.clone()));
         if factors.len() > 1 { Ok(None) } else { search(sharpened, factors) }
     }
 
@@ -120,8 +121,9 @@ impl Spelling {
     /// The same for the words of `parts`, with what those say about each position. That sharpens a search's estimates.
     fn within(&self, parts: &[Automaton], effort: Effort) -> Result<Self> {
         let mut spelling = self.clone();
+        let hints = if self.shown.is_empty() { Vec::new() } else { hints(parts.iter())? };
         for (track, shown) in &mut spelling.shown {
-            if let Some(values) = care_for(parts.iter(), &[*track], effort.light())? {
+            if let Some(values) = care_for(&hints, &[*track], effort.light())? {
                 *shown = shown.and(&values)?;
             }
         }

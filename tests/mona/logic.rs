@@ -93,3 +93,30 @@ fn tracks_are_reordered() {
     let text = format!("var2 {}, {}; var0 c; (c <=> {}) & c => {};", names('A'), names('B'), pairs("="), pairs("sub"));
     assert_eq!(decide_cheaply(&text), "valid - 0");
 }
+
+#[test]
+fn a_closed_formula_needs_no_projection() {
+    assert_eq!(decide_cheaply("ex2 A, B: ex1 x: ~(x in A <=> x + 30 in B) & 0 in A & A sub B;"), "valid - 0");
+}
+
+#[test]
+fn subsets_that_differ_only_before_projection_are_not_explored() {
+    let convex = |i| format!("(x in X{i} & x <= y & y <= z & z in X{i} => y in X{i})");
+    let body = (0..6).map(convex).collect::<Vec<_>>().join("&");
+    assert_eq!(
+        decide_cheaply(&format!("ex2 X0, X1, X2, X3, X4, X5: all1 x: ex1 y, z: ~({body});")),
+        "unsatisfiable 0 -"
+    );
+}
+
+#[test]
+fn comparisons_mean_what_they_say() {
+    let logic = Logic::ws1s();
+    for (a, b) in [(1, 2), (2, 2), (3, 2)] {
+        let (x, y) = (logic.number(a), logic.number(b));
+        let formulas =
+            [x.less_than(&y), x.at_most(&y), x.equals(&y), x.differs_from(&y), x.at_least(&y), x.greater_than(&y)];
+        let verdicts = formulas.map(|formula| formula.decide(&Manager::new()).unwrap().is_valid());
+        assert_eq!(verdicts, [a < b, a <= b, a == b, a != b, a >= b, a > b]);
+    }
+}
