@@ -34,6 +34,8 @@ mod manual {
     struct Readme;
     #[doc = include_str!("../docs/petri.md")]
     struct Petri;
+    #[doc = include_str!("../docs/mona.md")]
+    struct Mona;
     #[doc = include_str!("../docs/format.md")]
     struct Format;
     #[doc = include_str!("../docs/limits.md")]
