@@ -59,16 +59,15 @@ impl Manager {
     }
 }
 
-/// The nodes that can be reached from some roots, a node and its complement apart.
+/// The nodes that can be reached from a root, a node and its complement apart.
 pub(crate) struct Listing {
     pub nodes: Vec<Node>,
     pub steps: Vec<Step<u32>>,
-    pub roots: Vec<u32>,
 }
 
 impl Kernel {
-    /// Lists nodes breadth-first, so the order depends on the roots' languages alone.
-    pub(crate) fn list(&mut self, roots: &[Node]) -> Result<Listing> {
+    /// Lists nodes breadth-first, so the order depends on the root's language alone.
+    pub(crate) fn list(&mut self, root: Node) -> Result<Listing> {
         let mut positions = HashMap::default();
         let mut position = |nodes: &mut Vec<Node>, node: Node| {
             *positions.entry(node).or_insert_with(|| {
@@ -77,12 +76,12 @@ impl Kernel {
             })
         };
         let (mut nodes, mut steps) = (Vec::new(), Vec::new());
-        let roots = roots.iter().map(|&root| position(&mut nodes, root)).collect();
+        position(&mut nodes, root);
         while let Some(&node) = nodes.get(steps.len()) {
             self.spend(1, 36 * nodes.len())?;
             steps.push(self.view(node).map(|successor| position(&mut nodes, successor)));
         }
-        Ok(Listing { nodes, steps, roots })
+        Ok(Listing { nodes, steps })
     }
 }
 
@@ -91,7 +90,7 @@ impl Automaton {
     ///
     /// Equal languages give equal values, whatever their managers.
     pub fn to_dfa(&self) -> Result<Dfa> {
-        self.query(|kernel, state| Ok(Dfa { nodes: kernel.list(&[state])?.steps, start: 0 }))
+        self.query(|kernel, state| Ok(Dfa { nodes: kernel.list(state)?.steps, start: 0 }))
     }
 
     /// The same language in `manager`, in O(n log n) time.

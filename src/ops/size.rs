@@ -54,7 +54,7 @@ impl Kernel {
     }
 
     fn size(&mut self, root: Node) -> Result<Size> {
-        let reached = self.list(&[root])?.nodes;
+        let reached = self.list(root)?.nodes;
         let states = reached.iter().filter(|&&node| self.track(node).is_none()).count();
         let mut stored = self.stored_nodes(root)?;
         stored.sort_unstable();

@@ -37,7 +37,7 @@ impl Automaton {
     pub fn samples(&self, length: usize, tracks: &[Track], seed: u64) -> Result<Samples> {
         let width = Width::new(tracks);
         self.of_length(length)?.query(|kernel, start| {
-            let listing = kernel.list(&[start])?;
+            let listing = kernel.list(start)?;
             let mut nodes = listing.nodes.clone();
             nodes.sort_unstable();
             let (mut counts, mut bytes) = (HashMap::<Node, BigUint>::default(), 0);

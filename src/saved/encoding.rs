@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::base::HashSet;
+use crate::base::names::Names;
 use crate::mso::Sort;
 use crate::presburger::{Domain, Space};
 use crate::{Alphabet, Automaton, Error, Manager, Result, regex};
@@ -75,10 +75,7 @@ pub(super) enum Demand {
 
 impl Demand {
     pub fn new(manager: &Manager, encoding: &Encoding) -> Result<Self> {
-        let (names, mut seen) = (encoding.names(), HashSet::default());
-        if let Some(name) = names.iter().find(|&&name| !seen.insert(name)) {
-            return Err(Error::invalid(format!("the name `{name}` occurs twice in the encoding")));
-        }
+        let names = Names::distinct("the name", encoding.names())?;
         Ok(match (encoding, encoding.symbol_count()) {
             (_, Some(0)) => Self::Within(0, manager.empty_word()?),
             (_, Some(size)) => {

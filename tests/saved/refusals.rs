@@ -82,7 +82,7 @@ fn bodies_with_a_good_checksum() {
         (vec![1, 0, 1, 0], "an encoding that is not given"),
         (vec![1, 0, 0, 8, 0], "the kind of an encoding"),
         (vec![1, 0, 0, 7, 1, 0, 3, 0], "the order of a variable"),
-        (vec![1, 0, 0, 1, 2, 0, 0, 0], "occurs twice"),
+        (vec![1, 0, 0, 1, 2, 0, 0, 0], "declared twice"),
         (vec![1, 0, 0, 1, 0, 2, 0, 2, 1, 0, 1], "which its encoding lacks"),
         (vec![1, 0, 0, 2, 3, 1], "outside its alphabet"),
         (vec![1, 0, 0, 4, 1], "outside its alphabet"),
