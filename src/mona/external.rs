@@ -7,6 +7,9 @@ use crate::mso::table::{Branch, State, Table};
 use crate::mso::{Compiled, Sort};
 use crate::{Automaton, Error, Manager, Result, Source, Track};
 
+/// A listing has a column for every track up to the last, so a short file must not name a far one.
+const UNLISTED_TRACKS: u32 = 1 << 16;
+
 /// A three-valued automaton as MONA's `-xw`, `export` and `import` know it: a `.dfa` file.
 ///
 /// `Display` writes the file.
@@ -28,7 +31,7 @@ pub struct ExternalDfa {
 }
 
 impl ExternalDfa {
-    /// Reads a file, in linear time. Its diagrams may test tracks for which it lists no variable.
+    /// Reads a file, in linear time. Its diagrams may test tracks below 2^16 for which it lists no variable.
     ///
     /// Fails, with a position, if a line is missing, an index is out of range, or a diagram is not ordered.
     pub fn parse(source: &Source) -> Result<Self> {
@@ -57,7 +60,7 @@ impl ExternalDfa {
         reader.expect("behaviour:")?;
         let roots = reader.repeat(states, |reader| reader.index(nodes, "a node"))?;
         reader.expect("bdd:")?;
-        let branches = reader.branches(nodes, states)?;
+        let branches = reader.branches(nodes, states, count.clamp(UNLISTED_TRACKS, Track::LIMIT))?;
         reader.expect("end")?;
         if reader.word().is_ok() {
             return Err(reader.unexpected("the end of the file"));
@@ -192,7 +195,7 @@ impl<'a> Reader<'a> {
         (0..count).map(|_| read(self)).collect()
     }
 
-    fn branches(&mut self, nodes: u32, states: u32) -> Result<Vec<Branch>> {
+    fn branches(&mut self, nodes: u32, states: u32, tracks: u32) -> Result<Vec<Branch>> {
         let mut offsets = Vec::new();
         let branches = self.repeat(nodes, |reader| {
             let label = reader.word()?;
@@ -201,8 +204,8 @@ impl<'a> Reader<'a> {
                 let state = reader.index(states, "a state")?;
                 return reader.count().map(|_| Branch::Leaf { state });
             }
-            let track = label.parse().ok().filter(|&track| track < Track::LIMIT);
-            let track = track.ok_or_else(|| reader.unexpected("a track or -1"))?;
+            let track = label.parse().ok().filter(|&track| track < tracks);
+            let track = track.ok_or_else(|| reader.unexpected(&format!("a track below {tracks}, or -1")))?;
             Ok(Branch::Test { track, low: reader.index(nodes, "a node")?, high: reader.index(nodes, "a node")? })
         })?;
         let track_of = |node: u32| match branches[node as usize] {

@@ -126,7 +126,7 @@ impl Checker {
                 Ok(Verdict::Safe(Proof { model, target: target.clone(), lemmas, semiflows, found }))
             }
             Finding::Run(initial, firings) => {
-                let trace = Trace::replayed(&self.net, initial, firings)?;
+                let trace = Trace::replayed(&self.net, initial, firings, &self.manager.budget())?;
                 if !target.contains(&self.manager, &self.net, trace.final_marking())? {
                     return Err(Error::internal("a trace ends outside the target"));
                 }

@@ -5,7 +5,7 @@ use std::fmt;
 use super::Net;
 use super::net::Rule;
 use crate::base::text::dot_string;
-use crate::{Error, Limit, Result};
+use crate::{Budget, Error, Limit, Result};
 
 /// Some transitions that fire in order, once or several times over.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -36,7 +36,7 @@ pub struct Trace {
 
 impl Trace {
     /// Replays `firings`, and joins equal neighbours. Fails if they are no run of `net`.
-    pub(super) fn replayed(net: &Net, initial: Vec<u64>, mut firings: Vec<Firing>) -> Result<Self> {
+    pub(super) fn replayed(net: &Net, initial: Vec<u64>, mut firings: Vec<Firing>, budget: &Budget) -> Result<Self> {
         firings.dedup_by(|next, first| {
             let joined = first.times.checked_add(next.times).filter(|_| first.transitions == next.transitions);
             joined.map(|times| first.times = times).is_some()
@@ -44,7 +44,7 @@ impl Trace {
         let mut last = initial.clone();
         let mut valid = net.initial.iter().zip(&initial).all(|(interval, &tokens)| interval.contains(tokens));
         for firing in &firings {
-            valid = valid && net.repeat(firing, &mut last)?;
+            valid = valid && net.repeat(firing, &mut last, budget)?;
         }
         if valid { Ok(Self { initial, firings, last }) } else { Err(Error::internal("a trace does not replay")) }
     }
@@ -135,26 +135,29 @@ impl Net {
         Ok(true)
     }
 
-    /// Translations move along a line, and their guards are convex. So if the first and the last of
-    /// many rounds can fire, all can.
-    pub(super) fn repeat(&self, Firing { transitions, times }: &Firing, marking: &mut [u64]) -> Result<bool> {
-        let mut left = *times;
+    /// Rounds are affine, so two in a row that make the same move start a line. Guards are convex, so if
+    /// the first and the last round on that line can fire, all can.
+    pub(super) fn repeat(&self, firing: &Firing, marking: &mut [u64], budget: &Budget) -> Result<bool> {
+        let (mut left, mut last_move) = (firing.times, None);
         while left > 0 {
             let before = (left > 1000).then(|| marking.to_vec());
-            if !self.fire(transitions, marking)? {
+            if !self.fire(&firing.transitions, marking)? {
                 return Ok(false);
             }
             left -= 1;
-            if let Some(before) = before.filter(|_| transitions.iter().all(|&at| self.rules[at].is_translation())) {
-                for (tokens, before) in marking.iter_mut().zip(before) {
-                    let now = i128::from(*tokens);
-                    match now + (now - i128::from(before)) * i128::from(left - 1) {
+            let Some(before) = before else { continue };
+            budget.check(0)?;
+            let moved = Vec::from_iter(marking.iter().zip(before).map(|(&now, old)| i128::from(now) - i128::from(old)));
+            if last_move.as_ref() == Some(&moved) {
+                for (tokens, step) in marking.iter_mut().zip(&moved) {
+                    match step.saturating_mul(i128::from(left - 1)).saturating_add(i128::from(*tokens)) {
                         ..0 => return Ok(false),
                         later => *tokens = fit(later)?,
                     }
                 }
                 left = 1;
             }
+            last_move = Some(moved);
         }
         Ok(true)
     }

@@ -9,6 +9,7 @@
 //! Inputs that fail or are slow are kept in `target/tmp`, and `SHAUT_FUZZ_INPUT=FILE` runs a case on one of them.
 
 mod engine;
+mod finds;
 mod grammar;
 mod kernel;
 mod languages;

@@ -76,7 +76,7 @@ impl Fixpoint {
                 run.push(transition);
                 markings.push(marking.clone());
             }
-            model.net.repeat(firing, &mut marking)?;
+            model.net.repeat(firing, &mut marking, &model.manager.budget())?;
         }
         let surplus = run.len().saturating_sub(LONGEST_RUN);
         let kept = if self.direction == Direction::Forward { surplus..run.len() } else { 0..run.len() - surplus };
