@@ -10,6 +10,9 @@ use shared_automata::nfa::{Algebra, Algorithm, Bdds, BitSets, Files, Nfa, State}
 use shared_automata::regex::{Options, Pattern};
 use shared_automata::{Guard, Manager, Source, Track};
 
+/// A few patterns with huge repetitions would otherwise take most of the time on RegExLib.
+const MOST_STATES: usize = 10_000;
+
 const SYMBOLIC: [Algorithm; 5] =
     [Algorithm::Auto, Algorithm::Simple, Algorithm::Greedy, Algorithm::Counting, Algorithm::PaigeTarjan];
 
@@ -143,7 +146,7 @@ fn corpus(criterion: &mut Criterion) {
     compare(
         criterion,
         "corpus/regexlib",
-        &automata.filter(|nfa| nfa.state_count() > 0).map(with_blocks).collect::<Vec<_>>(),
+        &automata.filter(|nfa| (1..=MOST_STATES).contains(&nfa.state_count())).map(with_blocks).collect::<Vec<_>>(),
     );
 }
 

@@ -36,6 +36,12 @@ mod manual {
     struct Petri;
     #[doc = include_str!("../docs/mona.md")]
     struct Mona;
+    #[doc = include_str!("../docs/arithmetic.md")]
+    struct Arithmetic;
+    #[doc = include_str!("../docs/nfa.md")]
+    struct Nfa;
+    #[doc = include_str!("../docs/regex.md")]
+    struct Regex;
     #[doc = include_str!("../docs/format.md")]
     struct Format;
     #[doc = include_str!("../docs/limits.md")]
