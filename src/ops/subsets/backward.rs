@@ -67,7 +67,7 @@ pub(super) struct Backward {
 
 impl Backward {
     pub fn new(kernel: &mut Kernel, node: Node, tracks: Tracks) -> Result<Self> {
-        let mut listing = kernel.list(&[node])?;
+        let mut listing = kernel.list(node)?;
         states_first(&mut listing);
         let len = listing.nodes.len();
         let states = listing.steps.partition_point(|step| matches!(step, Step::State { .. }));
