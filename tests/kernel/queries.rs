@@ -66,7 +66,7 @@ proptest! {
         prop_assert_eq!(witness.is_some(), difference.accepting.contains(&true));
         prop_assert_eq!(witness.is_none(), x.is_subset(&y).unwrap());
         prop_assert_eq!(&witness, &x.minus(&y).unwrap().shortest_word().unwrap());
-        let least = short_words().into_iter().find(|word| difference.accepts(word)).map(|word| spelled(&word));
+        let least = short_words().into_iter().find(|word| accepts(&difference, word)).map(|word| spelled(&word));
         prop_assert_eq!(witness.filter(|word| word.len() <= 3), least);
     }
 
