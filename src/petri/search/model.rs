@@ -4,6 +4,7 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use super::shift::{Demand, Shifts};
+use crate::base::balanced::fold_balanced;
 use crate::petri::Net;
 use crate::petri::net::{Cube, Interval, Rule};
 use crate::petri::structure::{Structure, order};
@@ -80,11 +81,8 @@ impl Model {
         let all = self.manager.universal();
         let single =
             |&(level, interval): &(usize, Interval)| self.shifted(&all, [Demand::new(track(level), 0, interval, None)]);
-        let mut parts: Vec<Automaton> = visible.iter().map(single).collect::<Result<_>>()?;
-        while parts.len() > 1 {
-            parts = parts.chunks(2).map(|pair| pair[0].and(&pair[pair.len() - 1])).collect::<Result<_>>()?;
-        }
-        Ok(parts.pop().unwrap_or(all))
+        let parts = visible.iter().map(single).collect::<Result<_>>()?;
+        Ok(fold_balanced(parts, Automaton::and)?.unwrap_or(all))
     }
 
     /// The markings of `set` in `cube`. The set must lie within the caps.
