@@ -1,6 +1,6 @@
 //! The simplex method on exact fractions, with bounds on the variables.
 
-use std::cmp::Ordering;
+use std::cmp::{Ordering, Reverse};
 
 use super::conjunction::Reasons;
 use crate::Result;
@@ -84,30 +84,38 @@ impl Tableau {
         Some(self)
     }
 
-    /// Pivots until the rational solution meets all bounds, or gives the bounds that clash. Bland's rule
-    /// of the least variable keeps it from cycling.
+    /// Pivots until the rational solution meets all bounds, or gives the bounds that clash.
+    ///
+    /// It first mends the bound that is furthest away, with the largest factor. That can cycle, so in the end
+    /// it follows Bland's rule of the least variable.
     pub(super) fn relax(&mut self, graph: &mut Graph) -> Result<Option<Reasons>> {
+        let mut greedy_pivots = 4 * self.bounds.len();
         loop {
+            greedy_pivots = greedy_pivots.saturating_sub(1);
+            // Non-negative floats are ordered as their bits are.
+            let rank =
+                |variable: usize, gain: f64| (if greedy_pivots > 0 { gain.to_bits() } else { 0 }, Reverse(variable));
             let moved = Vec::from_iter(self.columns.iter().enumerate().filter(|(_, (_, value))| !value.is_zero()));
             graph.spend(4 + self.columns.len() + self.lines.len() * (1 + moved.len()))?;
             let broken = self.lines.iter().enumerate().filter_map(|(at, line)| {
                 let value = moved.iter().fold(Int::ZERO, |sum, (column, it)| sum + &line.factors[*column] * &it.1);
                 [LOWER, UPPER].into_iter().find_map(|side| {
                     let (bound, reasons) = self.bounds[line.basic][side].as_ref()?;
-                    let limit = bound * &line.divisor;
-                    (if side == LOWER { value < limit } else { value > limit }).then_some((at, side, bound, reasons))
+                    let excess = &value - bound * &line.divisor;
+                    (if side == LOWER { excess.is_negative() } else { excess.is_positive() }).then(|| {
+                        let norm: f64 = line.factors.iter().map(|factor| factor.approximate().powi(2)).sum();
+                        (rank(line.basic, excess.approximate().powi(2) / norm), at, side, bound, reasons)
+                    })
                 })
             });
-            let Some((at, side, bound, reasons)) = broken.min_by_key(|broken| self.lines[broken.0].basic) else {
-                return Ok(None);
-            };
+            let Some((_, at, side, bound, reasons)) = broken.max_by_key(|broken| broken.0) else { return Ok(None) };
             let (mut reasons, mut entering) = (reasons.clone(), None);
             for (column, factor) in self.lines[at].factors.iter().enumerate().filter(|(_, factor)| !factor.is_zero()) {
                 let (variable, value) = &self.columns[column];
                 let towards = if factor.is_positive() == (side == LOWER) { UPPER } else { LOWER };
                 match &self.bounds[*variable][towards] {
                     Some((limit, blocking)) if limit == value => reasons.add(blocking),
-                    _ => entering = entering.into_iter().chain([(*variable, column)]).min(),
+                    _ => entering = entering.max(Some((rank(*variable, factor.approximate().abs()), column))),
                 }
             }
             let Some((_, column)) = entering else { return Ok(Some(reasons)) };
