@@ -4,7 +4,6 @@
 //! built outright only where that is cheap, and is otherwise worked out inside each set that asks.
 
 use super::model::Model;
-use crate::base::balanced::fold_balanced;
 use crate::petri::Target;
 use crate::petri::net::{Cube, Rule};
 use crate::petri::target::Part;
@@ -12,8 +11,6 @@ use crate::{Automaton, Result};
 
 /// So many rules on places with at most one token are checked in one pass over a set.
 const BATCH: usize = 16;
-/// So many cubes are united before they are taken from a set, which takes a pass over it.
-const CUBE_BATCH: usize = 64;
 
 pub(super) struct Goal<'a> {
     pub target: &'a Target,
@@ -43,10 +40,9 @@ pub(super) fn evaluate(model: &Model, target: &Target, set: &Automaton) -> Resul
     // In a long disjunction, each alternative is looked for only in what the earlier ones left over.
     target.evaluate(|part, operands: Vec<Automaton>| match part {
         Part::AnyCube(cubes) if cubes.len() == 1 => model.restrict(set, &cubes[0]),
-        Part::AnyCube(cubes) => set.minus(&cubes.chunks(CUBE_BATCH).try_fold(set.clone(), |rest, batch| {
-            let hits = batch.iter().map(|cube| model.restrict(&rest, cube)).collect::<Result<_>>()?;
-            fold_balanced(hits, Automaton::or)?.map_or(Ok(rest.clone()), |hits| rest.minus(&hits))
-        })?),
+        Part::AnyCube(cubes) => {
+            set.minus(&cubes.iter().try_fold(set.clone(), |rest, cube| rest.minus(&model.restrict(&rest, cube)?))?)
+        }
         Part::AnyEnabled(names) => {
             let transitions = model.net.transitions_of(names.as_deref())?;
             let mut rules = Vec::from_iter(transitions.into_iter().filter_map(|at| model.rules[at].as_ref()));
