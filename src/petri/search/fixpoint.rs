@@ -8,9 +8,8 @@ use super::sweep::Sweep;
 use crate::petri::trace::Firing;
 use crate::{Automaton, Result};
 
-/// After a level has enlarged its set, a backward search goes back to the deepest rules, as saturation
-/// does. Those may never run dry, so it does that only so often before the round moves on.
-const RETURNS: u64 = 2;
+/// A backward search may never run dry on the deepest rules, so it returns to them only so often.
+const BACKWARD_RETURNS: u64 = 2;
 
 /// A sweep that enlarged the set, with all that it takes to run it again.
 struct Ring {
@@ -27,6 +26,9 @@ pub(in crate::petri) struct Fixpoint {
     pub(super) care: Automaton,
     pub(super) widening: Option<u64>,
     pub(super) schedule: Schedule,
+    /// After a level has enlarged the set, the search goes back to the deepest rules, as saturation does.
+    /// It does that at most so often before the round moves on.
+    pub(super) most_returns: u64,
     /// Passes over the whole schedule so far.
     pub rounds: u64,
     next_action: usize,
@@ -47,6 +49,7 @@ impl Fixpoint {
             care,
             widening: None,
             schedule,
+            most_returns: if direction == Direction::Backward { BACKWARD_RETURNS } else { 0 },
             rounds: 0,
             next_action: 0,
             furthest: 0,
@@ -78,7 +81,7 @@ impl Fixpoint {
     pub fn advance(&mut self, model: &Model, steps: u64) -> Result<bool> {
         let (first, len) = (self.next_action, self.schedule.len());
         let actions = &self.schedule[first..len.min(first + len - self.quiet)];
-        let most = if self.direction == Direction::Backward { RETURNS } else { 0 };
+        let most = self.most_returns;
         let pauses = self.returns < most || first >= self.furthest && most > 0;
         let sweep =
             Sweep { model, direction: self.direction, care: &self.care, widening: self.widening, pauses, actions };

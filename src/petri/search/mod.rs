@@ -120,6 +120,11 @@ impl Searches {
         mut enough: impl FnMut(&Automaton) -> Result<bool>,
         report: &mut dyn FnMut(Progress),
     ) -> Result<Automaton> {
+        // Full saturation ends if all places have caps. It pays where they hold many tokens, and does harm on 1-safe nets.
+        let doublings = self.schedule.iter().filter(|action| action.times > 1).count();
+        if self.widened.is_none() && 2 * doublings > self.schedule.len() {
+            self.forward.fixpoint.most_returns = u64::MAX;
+        }
         loop {
             let forward = &self.forward.fixpoint;
             report(Progress { forward_rounds: forward.rounds, ..Progress::default() });
