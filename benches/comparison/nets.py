@@ -34,9 +34,12 @@ def fixpoints(bench: Bench) -> str:
             if not firing.finished and not libmona.finished:
                 unfinished += 1
                 continue
-            runs = [libmona, run([ours, "relations", net], folder, cap), firing]
+            # A run of ours that the short cap cuts off would count as faster than it is.
+            our_cap = 10 * cap if libmona.finished else cap
+            firing = firing if firing.finished else run([ours, "firing", net], folder, our_cap)
+            runs = [libmona, run([ours, "relations", net], folder, our_cap), firing]
             bench.agree(net.name, [it.output.split()[0] if it.finished else None for it in runs])
-            times = [float(it.output.split()[1]) if it.finished else cap for it in runs]
+            times = [float(it.output.split()[1]) if it.finished else our_cap for it in runs]
             cells = [f"{'' if it.finished else '> '}{figure(1000 * time)}" for it, time in zip(runs, times)]
             rows.append([net.stem, *cells, ", ".join(f"{it.peak_mb:.0f}" for it in runs)])
             if libmona.finished:
