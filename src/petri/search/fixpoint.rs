@@ -10,6 +10,8 @@ use crate::{Automaton, Result};
 
 /// A backward search may never run dry on the deepest rules, so it returns to them only so often.
 const BACKWARD_RETURNS: u64 = 2;
+/// After so many returns in a row that add nothing, a round goes on without returning.
+const IDLE_RETURNS: u64 = 8;
 
 /// A sweep that enlarged the set, with all that it takes to run it again.
 struct Ring {
@@ -35,6 +37,7 @@ pub(in crate::petri) struct Fixpoint {
     /// How far this round has got in the schedule, and how often it has gone back from there.
     furthest: usize,
     returns: u64,
+    idle_returns: u64,
     /// How many actions in a row have added nothing.
     quiet: usize,
     rings: Vec<Ring>,
@@ -54,6 +57,7 @@ impl Fixpoint {
             next_action: 0,
             furthest: 0,
             returns: 0,
+            idle_returns: 0,
             quiet: 0,
             rings: Vec::new(),
         }
@@ -81,7 +85,7 @@ impl Fixpoint {
     pub fn advance(&mut self, model: &Model, steps: u64) -> Result<bool> {
         let (first, len) = (self.next_action, self.schedule.len());
         let actions = &self.schedule[first..len.min(first + len - self.quiet)];
-        let most = self.most_returns;
+        let most = if self.idle_returns < IDLE_RETURNS { self.most_returns } else { 0 };
         let pauses = self.returns < most || first >= self.furthest && most > 0;
         let sweep =
             Sweep { model, direction: self.direction, care: &self.care, widening: self.widening, pauses, actions };
@@ -91,7 +95,14 @@ impl Fixpoint {
         self.next_action = first + fired;
         if self.next_action == len {
             (self.rounds, self.next_action, self.furthest, self.returns) = (self.rounds + 1, 0, 0, 0);
+            self.idle_returns = 0;
         } else if self.next_action > self.furthest {
+            // A second return follows only a first one that added something.
+            match self.returns {
+                0 => {}
+                1 => self.idle_returns += 1,
+                _ => self.idle_returns = 0,
+            }
             (self.furthest, self.returns) = (self.next_action, 0);
         }
         if grew && self.returns < most && self.next_action > 0 {

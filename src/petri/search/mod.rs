@@ -120,9 +120,8 @@ impl Searches {
         mut enough: impl FnMut(&Automaton) -> Result<bool>,
         report: &mut dyn FnMut(Progress),
     ) -> Result<Automaton> {
-        // Full saturation ends if all places have caps. It pays where they hold many tokens, and does harm on 1-safe nets.
-        let doublings = self.schedule.iter().filter(|action| action.times > 1).count();
-        if self.widened.is_none() && 2 * doublings > self.schedule.len() {
+        // Full saturation ends if all places have caps. It delays the end of a round, which a target would wait for.
+        if self.widened.is_none() {
             self.forward.fixpoint.most_returns = u64::MAX;
         }
         loop {
