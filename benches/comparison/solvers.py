@@ -90,12 +90,14 @@ def mona(bench: Bench) -> str:
         for pair in pairs
         if pair in heavier or pair in slower or not pair.decided[0]
     ]
+    listed = "These are all the files where shaut is slower, larger or undecided:\n\n" + table(
+        ["file", "shaut, s", "MONA, s", "shaut, MB", "MONA, MB"], losses
+    )
     return (
         families("mona", "MONA", pairs)
         + f"\nOf the {len(failed)} files on which MONA is recorded as failing, shaut decides"
         f" {sum(pair.decided[0] for pair in failed)}. MONA takes over {LARGE_MB} MB on {len(large)} files, and shaut takes"
-        f" more than MONA on {len(heavier)} of them. These are all the files where shaut is slower, larger or undecided:\n\n"
-        + table(["file", "shaut, s", "MONA, s", "shaut, MB", "MONA, MB"], losses)
+        f" more than MONA on {len(heavier)} of them. {listed if losses else 'It is faster on every slow file.'}"
     )
 
 
