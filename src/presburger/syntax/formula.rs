@@ -12,7 +12,7 @@ use crate::{Error, Result, Source};
 /// A formula of Presburger arithmetic. It belongs to no manager, and clones in constant time.
 ///
 /// Comparisons come from [`Term`](super::Term), connectives are `&`, `|`, `^` and `!`, on values or references, and
-/// [`parse`](Self::parse) reads text. A [`Space`](super::Space) turns a formula into a set, and says
+/// [`parse`](Self::parse) reads text. A [`Space`](crate::presburger::Space) turns a formula into a set, and says
 /// whether its variables, the quantified ones included, are naturals or integers.
 ///
 /// ```

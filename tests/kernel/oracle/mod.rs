@@ -210,8 +210,8 @@ proptest! {
 
         // Entered at another state, the component is found in another order.
         let entry = seed as usize % cycle.next.len();
-        let entered = import(&manager, &cycle.from_state(entry).unrolled(&other), seed).unwrap();
-        prop_assert_eq!(export(&entered, 1 << TRACKS), cycle.from_state(entry).minimal());
+        let entered = import(&manager, &cycle.started_at(entry).unrolled(&other), seed).unwrap();
+        prop_assert_eq!(export(&entered, 1 << TRACKS), cycle.started_at(entry).minimal());
 
         // A copy of one state's loop, which exits into the stored cycle.
         let copy = manager.build(|kernel| {
@@ -247,7 +247,7 @@ fn every_dfa_of_up_to_four_states_over_two_letters() {
     // Tables with unreachable states give the smaller automata. Renumbered copies are imported once.
     for code in 0..1 << 16 {
         let next: Vec<Vec<usize>> = (0..4).map(|q| vec![code >> (4 * q) & 3, code >> (4 * q + 2) & 3]).collect();
-        let shape = Table { next, accepting: vec![false; 4] }.from_state(0);
+        let shape = Table { next, accepting: vec![false; 4] }.started_at(0);
         if !met.insert(shape.clone()) {
             continue;
         }

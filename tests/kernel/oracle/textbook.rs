@@ -57,7 +57,7 @@ impl Table {
         }
     }
 
-    pub fn from_state(&self, start: usize) -> Table {
+    pub fn started_at(&self, start: usize) -> Table {
         explore(self.letters(), start, |&q, a| self.next[q][a], |&q| self.accepting[q])
     }
 
@@ -122,7 +122,7 @@ impl Table {
     }
 
     pub fn right_quotient(&self, suffixes: &Table) -> Table {
-        let meets = |q: usize| self.from_state(q).product(suffixes, |a, b| a && b).accepting.contains(&true);
+        let meets = |q: usize| self.started_at(q).product(suffixes, |a, b| a && b).accepting.contains(&true);
         Table { next: self.next.clone(), accepting: (0..self.next.len()).map(meets).collect() }
     }
 
