@@ -15,8 +15,7 @@ use shared_automata::{Manager, Source, Track};
 type Timed = (String, Duration);
 
 fn read(path: &Path) -> ExternalDfa {
-    let text = std::fs::read_to_string(path).unwrap_or_else(|cause| panic!("{}: {cause}", path.display()));
-    ExternalDfa::parse(&Source::new(path.display().to_string(), text)).unwrap()
+    ExternalDfa::parse(&Source::read(path).unwrap()).unwrap()
 }
 
 /// The states of the projection, in a new manager. Loading and counting are not timed.
