@@ -4,14 +4,17 @@ use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
+use super::budget::Budget;
 use super::error::{Error, ErrorKind, Result};
+use super::gzip::unpack;
 
 fn failure(verb: &str, path: &Path, cause: &io::Error) -> Error {
     Error::new(ErrorKind::Io, format!("cannot {verb} {}: {cause}", path.display()))
 }
 
-pub(crate) fn read(path: &Path) -> Result<Vec<u8>> {
-    fs::read(path).map_err(|cause| failure("read", path, &cause))
+/// The bytes of a file, unpacked within `budget` if they are compressed with gzip.
+pub(crate) fn read(path: &Path, budget: &Budget) -> Result<Vec<u8>> {
+    unpack(&path.display().to_string(), fs::read(path).map_err(|cause| failure("read", path, &cause))?, budget)
 }
 
 /// Replaces a file, so that whatever happens it has either all its old bytes or all the new ones.

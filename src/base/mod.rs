@@ -2,8 +2,10 @@
 
 pub(crate) mod balanced;
 pub(crate) mod budget;
+pub(crate) mod cursor;
 pub(crate) mod error;
 pub(crate) mod file;
+pub(crate) mod gzip;
 pub(crate) mod limits;
 pub(crate) mod names;
 pub(crate) mod source;

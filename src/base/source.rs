@@ -5,7 +5,9 @@ use std::sync::OnceLock;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+use super::budget::Budget;
 use super::error::{Error, Location, Result};
+use super::gzip::unpack;
 
 /// Named text for a reader, with every line ending in a plain line feed.
 #[derive(Clone, Debug)]
@@ -30,13 +32,14 @@ impl Source {
         Self { name: name.into(), text, guessed_at: None, line_starts: OnceLock::new() }
     }
 
-    /// Decodes UTF-8 or UTF-16, with or without a byte-order mark.
+    /// Decodes UTF-8 or UTF-16, with or without a byte-order mark, after [unpacking](crate::unpack) gzip.
     ///
     /// Bytes that are not UTF-8 are read in the encoding that an XML declaration names, or else as
     /// Windows-1252, which includes Latin-1, with a [`warning`](Self::warning). What joining files or DOS leaves
     /// behind is dropped: marks at the starts of lines, and a last Ctrl-Z. Fails on broken UTF-16 and on binary data.
     pub fn from_bytes(name: impl Into<String>, bytes: Vec<u8>) -> Result<Self> {
         let name = name.into();
+        let bytes = unpack(&name, bytes, &Budget::unlimited())?;
         if let Some((_, kind)) = NOT_TEXT.iter().find(|(start, _)| bytes.starts_with(start)) {
             return Err(Error::invalid(format!("{name} is {kind}")));
         }
@@ -63,7 +66,11 @@ impl Source {
 
     /// Reads a file and decodes it as [`from_bytes`](Self::from_bytes) does.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
-        Self::from_bytes(path.as_ref().display().to_string(), super::file::read(path.as_ref())?)
+        Self::read_within(path.as_ref(), &Budget::unlimited())
+    }
+
+    pub(crate) fn read_within(path: &Path, budget: &Budget) -> Result<Self> {
+        Self::from_bytes(path.display().to_string(), super::file::read(path, budget)?)
     }
 
     /// The name that errors report.
@@ -111,7 +118,7 @@ impl Source {
 
 /// How files start that people hand over by mistake.
 const NOT_TEXT: [(&[u8], &str); 9] = [
-    (b"\x1f\x8b", "compressed with gzip; unpack it first"),
+    (b"BZh91AY&SY", "compressed with bzip2; unpack it first"),
     (b"\xfd7zXZ", "compressed with xz; unpack it first"),
     (b"\x28\xb5\x2f\xfd", "compressed with zstd; unpack it first"),
     (b"PK\x03\x04", "a zip archive or an office document; this needs plain text"),

@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::time::Duration;
 
 use clap::Args;
-use shared_automata::{Budget, CancelToken, Error, ErrorKind, Limit, Result, Source};
+use shared_automata::{Budget, CancelToken, Error, ErrorKind, Limit, Result, Source, unpack};
 
 use crate::{machine, output, watchdog};
 
@@ -56,14 +56,14 @@ impl Common {
         if let Some(timeout) = self.timeout {
             budget = budget.with_timeout(timeout);
         }
-        // Without a handler Ctrl-C still ends the process.
-        let _ = ctrlc::set_handler(move || interrupt.cancel());
+        // This fails if SIGINT was ignored at start, as in a shell's background job, and then it stays ignored.
+        let _ = ctrlc::try_set_handler(move || interrupt.cancel());
         watchdog::start(budget.clone());
         budget
     }
 }
 
-/// The bytes of a file, or of standard input for `-`, with the name to report.
+/// The bytes of a file, or of standard input for `-`, with the name to report. Unpacks gzip.
 pub fn read_bytes(path: &Path) -> Result<(String, Vec<u8>)> {
     static INPUT_TAKEN: AtomicBool = AtomicBool::new(false);
     let is_input = path == Path::new("-");
@@ -85,6 +85,7 @@ pub fn read_bytes(path: &Path) -> Result<(String, Vec<u8>)> {
         let message = format!("memory limit of {} MB reached while reading {name}", memory.div_ceil(1 << 20));
         return Err(Error::new(ErrorKind::Limit(Limit::Memory), message));
     }
+    let bytes = unpack(&name, bytes, &Budget::unlimited().with_memory(memory))?;
     Ok((name, bytes))
 }
 

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
+use crate::base::cursor::{Comments, Cursor};
 use crate::mso::table::{Branch, State, Table};
 use crate::mso::{Compiled, Sort};
 use crate::{Automaton, Error, Manager, Result, Source, Track};
@@ -35,7 +36,7 @@ impl ExternalDfa {
     ///
     /// Fails, with a position, if a line is missing, an index is out of range, or a diagram is not ordered.
     pub fn parse(source: &Source) -> Result<Self> {
-        let mut reader = Reader { source, at: 0, word_at: 0 };
+        let mut reader = Reader { source, cursor: Cursor::new(source, &Comments::NONE), word_at: 0 };
         reader.expect("MONA DFA number of variables:")?;
         let count = reader.count()?;
         reader.expect("variables:")?;
@@ -150,24 +151,21 @@ impl fmt::Display for ExternalDfa {
 /// Reads words between white space.
 struct Reader<'a> {
     source: &'a Source,
-    at: usize,
+    cursor: Cursor<'a>,
     word_at: usize,
 }
 
 impl<'a> Reader<'a> {
     fn word(&mut self) -> Result<&'a str> {
-        let text = self.source.text();
-        let rest = text[self.at..].trim_ascii_start();
-        self.word_at = text.len() - rest.len();
-        self.at = self.word_at + rest.bytes().take_while(|byte| !byte.is_ascii_whitespace()).count();
-        if rest.is_empty() {
-            return Err(self.source.error(self.at, "the automaton is cut short"));
+        self.word_at = self.cursor.here();
+        match self.cursor.take_while(|c| !c.is_whitespace()) {
+            "" => Err(self.cursor.error("the automaton is cut short")),
+            word => Ok(word),
         }
-        Ok(&text[self.word_at..self.at])
     }
 
     fn unexpected(&self, wanted: &str) -> Error {
-        let found: String = self.source.text()[self.word_at..self.at].chars().take(40).collect();
+        let found: String = self.source.text()[self.word_at..self.cursor.offset()].chars().take(40).collect();
         self.source.error(self.word_at, format!("expected {wanted}, found `{found}`"))
     }
 

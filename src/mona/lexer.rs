@@ -1,7 +1,10 @@
 //! The tokens of MONA's language.
 
+use crate::Result;
+use crate::base::cursor::{Comments, Cursor};
 use crate::base::text::is_name_character;
-use crate::{Result, Source};
+
+pub(super) const COMMENTS: Comments = Comments { line: &["#"], block: Some(("/*", "*/")) };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Kind {
@@ -108,16 +111,14 @@ fn is_in_name(c: char) -> bool {
     is_name_character(c) || matches!(c, '\'' | '@' | '$')
 }
 
-/// The first token at or after the byte `at`.
-pub(super) fn token_at(source: &Source, at: usize) -> Result<Token<'_>> {
-    let at = skip_blanks(source, at)?;
-    let rest = &source.text()[at..];
+pub(super) fn next_token<'a>(cursor: &mut Cursor<'a>) -> Result<Token<'a>> {
+    let (source, rest, at) = (cursor.source(), cursor.rest(), cursor.offset());
     let (kind, length) = match rest.as_bytes() {
         [] => (Kind::End, 0),
         [b'm', b'2', b'l', b'-', b's', b't', b'r', ..] => (Kind::Fixed, 7),
         [b'm', b'2', b'l', b'-', b't', b'r', b'e', b'e', ..] => (Kind::Fixed, 8),
         _ if rest.starts_with(is_in_name) => {
-            let word = &rest[..rest.find(|c| !is_in_name(c)).unwrap_or(rest.len())];
+            let word = { *cursor }.take_while(is_in_name);
             if word.bytes().all(|byte| byte.is_ascii_digit()) {
                 (Kind::Number, word.len())
             } else {
@@ -128,6 +129,7 @@ pub(super) fn token_at(source: &Source, at: usize) -> Result<Token<'_>> {
             Some(end) if tail[end] == b'"' => (Kind::Text, end + 2),
             _ => return Err(source.error(at, "syntax error: this string is not closed on its line")),
         },
+        [b'/', b'*', ..] => return Err(source.error(at, "syntax error: this comment is not closed")),
         [b'<', b'=', b'>', ..] | [b'.', b'.', b'.', ..] => (Kind::Fixed, 3),
         [b'<' | b'>' | b'~', b'=', ..] | [b'=' | b'-', b'>', ..] => (Kind::Fixed, 2),
         [first, ..] if b"()&|~=<>,;:{}+-*/%\\.^[".contains(first) => (Kind::Fixed, 1),
@@ -136,26 +138,11 @@ pub(super) fn token_at(source: &Source, at: usize) -> Result<Token<'_>> {
             return Err(source.error(at, format!("syntax error: unexpected character `{}`", found.escape_debug())));
         }
     };
-    let text = &rest[..length];
+    let text = cursor.advance(length);
     if is_for_trees(text) {
         let message =
             format!("`{text}` belongs to MONA's tree modes, which are not supported: only ws1s and m2l-str are");
         return Err(source.unsupported(at, message));
     }
     Ok(Token { kind, text, at })
-}
-
-fn skip_blanks(source: &Source, mut at: usize) -> Result<usize> {
-    loop {
-        let rest = &source.text()[at..];
-        at += match rest.as_bytes() {
-            [b' ' | b'\t' | b'\n' | b'\x0b' | b'\x0c', ..] => 1,
-            [0xc2, 0xa0, ..] => '\u{a0}'.len_utf8(),
-            [b'#', ..] => rest.find('\n').unwrap_or(rest.len()),
-            [b'/', b'*', ..] => {
-                4 + rest[2..].find("*/").ok_or_else(|| source.error(at, "syntax error: this comment is not closed"))?
-            }
-            _ => return Ok(at),
-        };
-    }
 }

@@ -5,9 +5,10 @@ use std::sync::Arc;
 
 use super::Dialect;
 use super::external::ExternalDfa;
-use super::lexer::{Kind, Token, token_at};
+use super::lexer::{COMMENTS, Kind, Token, next_token};
 use super::syntax::{Expr, ExprId, Predicate, Syntax, Variable, VariableId};
 use crate::base::HashMap;
+use crate::base::cursor::Cursor;
 use crate::base::names::unknown_name;
 use crate::mso::Sort;
 use crate::{Budget, Error, Result, Source};
@@ -40,6 +41,8 @@ pub(super) struct Context<'a> {
 pub(super) struct Parser<'a, 'b> {
     pub source: &'a Source,
     pub token: Token<'a>,
+    /// Just after `token`.
+    cursor: Cursor<'a>,
     pub context: &'a mut Context<'b>,
     pub depth: usize,
     /// Set in the definitions of a `let`, where `in` ends the expression.
@@ -82,7 +85,8 @@ pub(super) fn sort_of(keyword: &str) -> Sort {
 
 impl<'a, 'b> Parser<'a, 'b> {
     fn new(source: &'a Source, context: &'a mut Context<'b>) -> Result<Self> {
-        Ok(Self { source, token: token_at(source, 0)?, context, depth: 0, stop_at_in: false })
+        let mut cursor = Cursor::new(source, &COMMENTS);
+        Ok(Self { source, token: next_token(&mut cursor)?, cursor, context, depth: 0, stop_at_in: false })
     }
 
     /// Moves on, and returns the token that was current.
@@ -91,7 +95,7 @@ impl<'a, 'b> Parser<'a, 'b> {
         if self.context.tokens.is_multiple_of(1 << 12) {
             self.context.budget.check(size_of_val(&self.context.syntax.expressions[..]))?;
         }
-        let next = token_at(self.source, self.token.at + self.token.text.len())?;
+        let next = next_token(&mut self.cursor)?;
         Ok(std::mem::replace(&mut self.token, next))
     }
 
@@ -333,7 +337,7 @@ impl<'a, 'b> Parser<'a, 'b> {
 
     /// Reads a file that the program names at the byte `at`.
     pub(super) fn read(&self, at: usize, path: &Path) -> Result<Source> {
-        Source::read(path).map_err(|error| match error.location() {
+        Source::read_within(path, self.context.budget).map_err(|error| match error.location() {
             Some(_) => error,
             None => error.at(self.source.location(at)),
         })

@@ -81,10 +81,10 @@ impl Forest {
         file::write_atomically(path, &self.to_bytes()?)
     }
 
-    /// Reads a file with [`from_bytes`](Self::from_bytes). Errors name the file.
+    /// Reads a file, which may be compressed with gzip, with [`from_bytes`](Self::from_bytes). Errors name the file.
     pub fn load(manager: &Manager, path: impl AsRef<Path>) -> Result<Self> {
         let named = |error: Error| Error::new(error.kind(), format!("{}: {error}", path.as_ref().display()));
-        Self::from_bytes(manager, &file::read(path.as_ref())?).map_err(named)
+        Self::from_bytes(manager, &file::read(path.as_ref(), &manager.budget())?).map_err(named)
     }
 
     /// The same forest in `manager`, in O(n log n) time. Shared nodes are copied once.

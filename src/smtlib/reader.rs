@@ -5,8 +5,7 @@ use crate::{Error, Result, Source};
 /// The text of one command, with its place in the script.
 #[derive(Clone, Debug)]
 pub struct Command {
-    pub(super) text: String,
-    file: String,
+    pub(super) source: Source,
     /// The lines and the characters on its first line that come before it.
     place: (usize, usize),
 }
@@ -14,13 +13,13 @@ pub struct Command {
 impl Command {
     /// The text, from the opening to the closing bracket.
     pub fn text(&self) -> &str {
-        &self.text
+        self.source.text()
     }
 
     /// `error` at a byte offset of this command.
     pub(super) fn locate(&self, offset: usize, error: Error) -> Error {
         let before = " ".repeat(self.place.1);
-        let source = Source::new(&self.file, format!("{before}{}", self.text));
+        let source = Source::new(self.source.name(), format!("{before}{}", self.text()));
         error.at(source.location(before.len() + offset).below(self.place.0))
     }
 }
@@ -31,8 +30,9 @@ pub struct Reader {
     text: String,
     scanned: usize,
     place: (usize, usize),
-    /// The command that is open, so far.
-    current: Command,
+    file: String,
+    /// The text so far of the command that is open, and its place.
+    current: (String, (usize, usize)),
     depth: usize,
     /// The character that ends the comment, string or quoted symbol that is open.
     closer: Option<char>,
@@ -43,8 +43,8 @@ pub struct Reader {
 impl Reader {
     /// A reader with no text yet. Errors report `name` as the file.
     pub fn new(name: impl Into<String>) -> Self {
-        let current = Command { text: String::new(), file: name.into(), place: (0, 0) };
-        Self { text: String::new(), scanned: 0, place: (0, 0), current, depth: 0, closer: None, astray: false }
+        let (file, current) = (name.into(), Default::default());
+        Self { text: String::new(), scanned: 0, place: (0, 0), file, current, depth: 0, closer: None, astray: false }
     }
 
     /// Appends text, as [`Source::text`] gives it. It may end anywhere, also inside a token.
@@ -60,29 +60,25 @@ impl Reader {
             self.scanned += c.len_utf8();
             self.place = if c == '\n' { (place.0 + 1, 0) } else { (place.0, place.1 + 1) };
             if self.depth > 0 {
-                self.current.text.push(c);
+                self.current.0.push(c);
             }
             match c {
                 _ if self.closer.is_some() => self.closer = self.closer.filter(|&closer| closer != c),
                 ';' => self.closer = Some('\n'),
-                '(' if self.depth == 0 => {
-                    (self.current.text, self.current.place, self.depth, self.astray) = (c.into(), place, 1, false)
-                }
+                '(' if self.depth == 0 => (self.current, self.depth, self.astray) = ((c.into(), place), 1, false),
                 // Some tools end a file with Ctrl-Z, and joined files have a byte-order mark inside.
                 _ if self.depth == 0 && (self.astray || c.is_whitespace() || matches!(c, '\u{1a}' | '\u{feff}')) => {}
                 _ if self.depth == 0 => {
-                    (self.current.text, self.current.place, self.astray) = (c.into(), place, true);
-                    return Some(Err(self
-                        .current
-                        .locate(0, Error::invalid(format!("expected `(` to start a command, but found {c:?}")))));
+                    (self.current, self.astray) = ((c.into(), place), true);
+                    let error = Error::invalid(format!("expected `(` to start a command, but found {c:?}"));
+                    return Some(Err(self.take_command().locate(0, error)));
                 }
                 '"' | '|' => self.closer = Some(c),
                 '(' => self.depth += 1,
                 ')' => {
                     self.depth -= 1;
                     if self.depth == 0 {
-                        let text = std::mem::take(&mut self.current.text);
-                        return Some(Ok(Command { text, ..self.current.clone() }));
+                        return Some(Ok(self.take_command()));
                     }
                 }
                 _ => {}
@@ -91,15 +87,19 @@ impl Reader {
         None
     }
 
+    fn take_command(&mut self) -> Command {
+        let (text, place) = std::mem::take(&mut self.current);
+        Command { source: Source::new(&self.file, text), place }
+    }
+
     /// Fails if the text ended inside a command. Call it once [`next_command`](Self::next_command) gives `None`.
-    pub fn finish(self) -> Result<()> {
+    pub fn finish(mut self) -> Result<()> {
         let missing = match self.closer {
             _ if self.depth == 0 => return Ok(()),
             Some(quote @ ('"' | '|')) => quote,
             _ => ')',
         };
-        Err(self
-            .current
-            .locate(0, Error::invalid(format!("the text ends inside this command; a `{missing}` is missing"))))
+        let error = Error::invalid(format!("the text ends inside this command; a `{missing}` is missing"));
+        Err(self.take_command().locate(0, error))
     }
 }

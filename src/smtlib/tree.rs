@@ -4,9 +4,12 @@ use std::ops::Range;
 
 use num_bigint::BigInt;
 
-use super::Command;
+use super::reader::Command;
+use crate::base::cursor::{Comments, Cursor};
 use crate::base::limits::numeral;
 use crate::{Error, Result};
+
+const COMMENTS: Comments = Comments { line: &[";"], block: None };
 
 /// An S-expression of a [`Tree`].
 #[derive(Clone, Copy, Debug)]
@@ -32,37 +35,30 @@ impl Tree {
 
     /// The reader has made sure that brackets and quotes are balanced.
     pub(super) fn new(command: &Command) -> Self {
-        let text = &command.text;
-        let (mut items, mut open, mut at) = (Vec::<(Kind, Range<usize>)>::new(), Vec::<usize>::new(), 0);
-        let after = |from: usize, closer: char| text[from..].find(closer).map_or(text.len(), |found| from + found + 1);
-        while let Some(first) = text[at..].chars().next() {
-            let start = at;
-            at += first.len_utf8();
+        let mut cursor = Cursor::new(&command.source, &COMMENTS);
+        let (mut items, mut open) = (Vec::<(Kind, Range<usize>)>::new(), Vec::<usize>::new());
+        while let Some(first) = cursor.rest().chars().next() {
+            let start = cursor.offset();
+            cursor.advance(first.len_utf8());
             let kind = match first {
-                _ if first.is_whitespace() => continue,
-                ';' => {
-                    at = after(at, '\n');
-                    continue;
-                }
                 ')' => {
-                    open.pop().into_iter().for_each(|list| items[list].1.end = at);
+                    open.pop().into_iter().for_each(|list| items[list].1.end = cursor.offset());
                     continue;
                 }
                 '(' => Kind::List(Vec::new()),
                 '|' => {
-                    at = after(at, '|');
+                    cursor.take_through('|');
                     Kind::Symbol
                 }
                 '"' => {
-                    at = after(at, '"');
-                    while text[at..].starts_with('"') {
-                        at = after(at + 1, '"');
+                    // A doubled quote stands for one.
+                    while cursor.take_through('"').is_some() && cursor.ahead().starts_with('"') {
+                        cursor.advance(1);
                     }
                     Kind::Literal
                 }
                 _ => {
-                    at +=
-                        text[at..].find(|c: char| c.is_whitespace() || "()|\";".contains(c)).unwrap_or(text.len() - at);
+                    cursor.take_while(|c| !c.is_whitespace() && !matches!(c, '(' | ')' | '|' | '"' | ';'));
                     if matches!(first, '0'..='9' | ':' | '#') { Kind::Literal } else { Kind::Symbol }
                 }
             };
@@ -71,14 +67,14 @@ impl Tree {
                 siblings.push(Item(index));
             }
             open.extend((first == '(').then_some(index));
-            items.push((kind, start..at));
+            items.push((kind, start..cursor.offset()));
         }
         Self { command: command.clone(), items }
     }
 
     /// The item as it was written.
     pub(super) fn text(&self, item: Item) -> &str {
-        &self.command.text[self.items[item.0].1.clone()]
+        &self.command.text()[self.items[item.0].1.clone()]
     }
 
     pub(super) fn as_list(&self, item: Item) -> Option<&[Item]> {

@@ -1,10 +1,18 @@
 //! Each sample in the forms that editors, shells and other systems give it.
 
+use std::io::Write;
+
 use crate::READERS;
 use crate::support::Folder;
 
 fn utf16(text: &str, order: fn(u16) -> [u8; 2]) -> Vec<u8> {
     text.encode_utf16().flat_map(order).collect()
+}
+
+fn gzip(bytes: &[u8]) -> Vec<u8> {
+    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    encoder.write_all(bytes).unwrap();
+    encoder.finish().unwrap()
 }
 
 /// The forms that mean the same in every format.
@@ -17,6 +25,9 @@ fn saved_forms(text: &str) -> Vec<(&'static str, Vec<u8>)> {
         ("big-endian UTF-16", utf16(&format!("\u{feff}{text}"), u16::to_be_bytes)),
         ("UTF-16 without a mark", utf16(text, u16::to_le_bytes)),
         ("CRLF and Ctrl-Z", format!("{windows}\x1a").into()),
+        ("gzip", gzip(text.as_bytes())),
+        ("two gzip members", [gzip(&text.as_bytes()[..5]), gzip(&text.as_bytes()[5..])].concat()),
+        ("UTF-16 in gzip", gzip(&utf16(text, u16::to_le_bytes))),
         ("CR", text.replace('\n', "\r").into()),
         ("mixed line ends", text.replacen('\n', "\r\n", 2).into()),
         ("no last newline", text.trim_end().into()),
@@ -86,6 +97,27 @@ fn names_can_be_in_any_script() {
 }
 
 #[test]
+fn the_memory_limit_holds_for_the_unpacked_bytes() {
+    let folder = Folder::new();
+    folder.write("spaces.gz", gzip(&vec![b' '; 1 << 20]).repeat(500));
+    for (_, arguments, _) in READERS {
+        let run = folder.run(&[arguments, &["spaces.gz", "--memory", "30"]].concat());
+        assert!(run.code == Some(3) && run.err.contains("memory limit of 30 MB"), "{arguments:?}: {run:?}");
+    }
+}
+
+#[test]
+fn saved_automata_and_the_library_take_gzip() {
+    let folder = Folder::new();
+    folder.answer(&["presburger", "x = 1", "--save", "one"]);
+    folder.write("one.gz", gzip(&folder.read("one")));
+    assert!(folder.answer(&["saved", "info", "one.gz"]).starts_with("automata: 1"));
+    assert!(shared_automata::saved::Forest::load(&shared_automata::Manager::new(), folder.path("one.gz")).is_ok());
+    folder.write("text.gz", gzip(b"a\r\n"));
+    assert_eq!(shared_automata::Source::read(folder.path("text.gz")).unwrap().text(), "a\n");
+}
+
+#[test]
 fn what_is_not_plain_text_is_named() {
     let folder = Folder::new();
     for (sample, arguments, _) in READERS {
@@ -93,6 +125,8 @@ fn what_is_not_plain_text_is_named() {
         let mut forms = vec![
             (Vec::new(), "is empty"),
             ([b"\x1f\x8b\x08\0", &text[..]].concat(), "gzip"),
+            (gzip(&text)[..20].to_vec(), "gzip data is cut short"),
+            (gzip(&gzip(&text)), "gzip twice"),
             ([b"{\\rtf1 ", &text[..]].concat(), "rich text"),
             ([0xff, 0xfe, 0, 0].into_iter().chain(text.iter().flat_map(|&byte| [byte, 0, 0, 0])).collect(), "UTF-32"),
             ([&text[..], b"\0\0"].concat(), "NUL"),

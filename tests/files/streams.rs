@@ -65,3 +65,23 @@ fn a_missing_file_or_a_folder_is_named() {
         }
     }
 }
+
+#[cfg(unix)]
+#[test]
+fn an_interrupt_that_was_ignored_at_start_stays_ignored() {
+    use std::io::{BufRead, BufReader, Write};
+
+    let folder = Folder::new();
+    let mut child = folder.command("sh", &["-c", "trap '' INT; exec \"$0\" smt", SHAUT]).spawn().unwrap();
+    let (mut input, mut lines) = (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()).lines());
+    let mut ask = |script: &str| {
+        writeln!(input, "{script}").unwrap();
+        lines.next().unwrap().unwrap()
+    };
+    assert_eq!(ask("(check-sat)"), "sat");
+    assert!(folder.command("sh", &["-c", &format!("kill -INT {}", child.id())]).status().unwrap().success());
+    // A caught interrupt would end the process within the watchdog's grace.
+    std::thread::sleep(std::time::Duration::from_millis(800));
+    assert_eq!(ask("(check-sat) (exit)"), "sat");
+    assert!(child.wait().unwrap().success());
+}

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use crate::base::balanced::fold_balanced;
+use crate::base::cursor::{Comments, Cursor};
 use crate::base::limits::MAX_NESTING;
 use crate::nfa::algebra::Algebra;
 use crate::{Result, Source};
@@ -38,35 +39,22 @@ impl Token<'_> {
 
 /// Cuts a span of the source at white space and at continued lines; in a formula also around operators.
 pub(super) struct Tokens<'a> {
-    source: &'a Source,
-    span: Range<usize>,
+    cursor: Cursor<'a>,
     formula: bool,
 }
 
 impl<'a> Tokens<'a> {
     pub(super) fn words(source: &'a Source, span: Range<usize>) -> Self {
-        Self { source, span, formula: false }
+        Self { cursor: Cursor::within(source, span, &Comments::NONE), formula: false }
     }
 
     pub(super) fn of_formula(source: &'a Source, span: Range<usize>) -> Self {
-        Self { source, span, formula: true }
-    }
-
-    fn quoted(&self, start: usize, text: &str) -> Result<(String, usize)> {
-        let (mut name, mut characters) = (String::new(), text.char_indices().skip(1));
-        while let Some((at, c)) = characters.next() {
-            match c {
-                '"' => return Ok((name, at + 1)),
-                '\\' => name.extend(characters.next().map(|(_, escaped)| escaped)),
-                c => name.push(c),
-            }
-        }
-        Err(self.source.error(start, "this quotation mark is never closed"))
+        Self { formula: true, ..Self::words(source, span) }
     }
 }
 
 /// Whether `text` starts with a backslash that ends its line.
-pub(super) fn continues_line(text: &str) -> bool {
+fn continues_line(text: &str) -> bool {
     text.strip_prefix('\\').is_some_and(|rest| rest.chars().take_while(|&c| c != '\n').all(char::is_whitespace))
 }
 
@@ -74,29 +62,24 @@ impl<'a> Iterator for Tokens<'a> {
     type Item = Result<Token<'a>>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        let mut text = self.source.text()[self.span.clone()].trim_start();
-        while continues_line(text) {
-            text = text[1..].trim_start();
+        while continues_line(self.cursor.rest()) {
+            self.cursor.advance(1);
         }
-        let (start, first) = (self.span.end - text.len(), text.chars().next()?);
+        let (start, rest) = (self.cursor.offset(), self.cursor.ahead());
         let ends_word = |&(at, c): &(usize, char)| {
-            c.is_whitespace() || self.formula && OPERATORS.contains(&c) || c == '\\' && continues_line(&text[at..])
+            c.is_whitespace() || self.formula && OPERATORS.contains(&c) || c == '\\' && continues_line(&rest[at..])
         };
-        let (name, length) = match first {
-            '"' => match self.quoted(start, text) {
-                Ok((name, length)) => (Cow::Owned(name), length),
-                Err(error) => {
-                    self.span.start = self.span.end;
-                    return Some(Err(error));
-                }
-            },
-            _ => {
-                let length = text.char_indices().find(ends_word).map_or(text.len(), |(at, _)| at.max(1));
-                (Cow::Borrowed(&text[..length]), length)
-            }
+        let quoted = rest.chars().next()? == '"';
+        let text = if !quoted {
+            let length = rest.char_indices().find(ends_word).map_or(rest.len(), |(at, _)| at.max(1));
+            self.cursor.advance(length).into()
+        } else if let Some(name) = self.cursor.quoted('"') {
+            name
+        } else {
+            self.cursor.advance(rest.len());
+            return Some(Err(self.cursor.source().error(start, "this quotation mark is never closed")));
         };
-        self.span.start = start + length;
-        Some(Ok(Token { text: name, quoted: first == '"', span: start..start + length }))
+        Some(Ok(Token { text, quoted, span: start..self.cursor.offset() }))
     }
 }
 

@@ -1,8 +1,11 @@
 //! The reader of Timbuk, for word automata: symbols of arity 1 are letters, and arity 0 marks initial states.
 
 use super::draft::Draft;
+use crate::base::cursor::{Comments, Cursor};
 use crate::base::names::Names;
 use crate::{Budget, Error, Result, Source};
+
+const COMMENTS: Comments = Comments { line: &["#"], block: Some(("(*", "*)")) };
 
 /// The words that end a list of names.
 pub(super) const KEYWORDS: [&str; 5] = ["Ops", "Automaton", "States", "Final", "Transitions"];
@@ -20,13 +23,22 @@ struct Reader<'a> {
     /// The next token and its offset. It is empty at the end of the file.
     token: &'a str,
     at: usize,
+    /// Just after `token`.
+    cursor: Cursor<'a>,
     operators: Names,
     arities: Vec<u32>,
 }
 
 pub(super) fn read<'a>(source: &'a Source, budget: &Budget) -> Result<Draft<'a>> {
-    let mut reader =
-        Reader { draft: Draft::new(source), token: "", at: 0, operators: Names::default(), arities: Vec::new() };
+    let cursor = Cursor::new(source, &COMMENTS);
+    let mut reader = Reader {
+        draft: Draft::new(source),
+        token: "",
+        at: 0,
+        cursor,
+        operators: Names::default(),
+        arities: Vec::new(),
+    };
     reader.advance()?;
     reader.header()?;
     for count in 0usize.. {
@@ -43,21 +55,12 @@ pub(super) fn read<'a>(source: &'a Source, budget: &Budget) -> Result<Draft<'a>>
 
 impl<'a> Reader<'a> {
     fn advance(&mut self) -> Result<()> {
-        let source = self.draft.source;
-        let mut rest = &source.text()[self.at + self.token.len()..];
-        loop {
-            rest = rest.trim_start();
-            self.at = source.text().len() - rest.len();
-            rest = if rest.starts_with('#') {
-                rest.split_once('\n').map_or("", |(_, after)| after)
-            } else if let Some(comment) = rest.strip_prefix("(*") {
-                comment.split_once("*)").ok_or_else(|| source.error(self.at, "this comment is never closed"))?.1
-            } else {
-                break;
-            };
+        let rest = self.cursor.rest();
+        if rest.starts_with("(*") {
+            return Err(self.cursor.error("this comment is never closed"));
         }
         let length = if rest.starts_with("->") { 2 } else { name_length(rest).max(1).min(rest.len()) };
-        self.token = &rest[..length];
+        (self.at, self.token) = (self.cursor.offset(), self.cursor.advance(length));
         Ok(())
     }
 

@@ -3,6 +3,7 @@
 use num_bigint::BigInt;
 
 use super::{Symbol, Variable};
+use crate::base::cursor::{Comments, Cursor};
 use crate::base::limits::numeral;
 use crate::base::text::is_name_character;
 use crate::{Result, Source};
@@ -94,56 +95,43 @@ pub(super) fn is_plain_name(name: &str) -> bool {
     name.starts_with(starts_name) && name.chars().all(continues_name) && keyword(name).is_none()
 }
 
-fn prefix(text: &str, belongs: impl Fn(char) -> bool) -> &str {
-    &text[..text.find(|c| !belongs(c)).unwrap_or(text.len())]
-}
-
 /// All tokens with their offsets. The last is [`Token::End`].
 pub(super) fn tokens(source: &Source) -> Result<Vec<(Token, usize)>> {
-    let text = source.text();
-    let (mut tokens, mut at) = (Vec::new(), 0);
-    while let Some(first) = text[at..].chars().next() {
-        if first.is_whitespace() {
-            at += first.len_utf8();
-        } else if first == '#' {
-            at += prefix(&text[at..], |c| c != '\n').len();
-        } else {
-            let (token, length) = token(source, at, first)?;
-            let after = &text[at + length..];
-            let coefficient = matches!(token, Token::Number(_))
-                && after.starts_with(starts_name)
-                && keyword(prefix(after, continues_name)).is_none();
-            tokens.push((token, at));
-            at += length;
-            tokens.extend(coefficient.then_some((Token::Operator(Operator::Times), at)));
-        }
+    let (mut tokens, mut cursor) = (Vec::new(), Cursor::new(source, &Comments::HASH));
+    while let Some(first) = cursor.rest().chars().next() {
+        let (at, token) = (cursor.offset(), token(&mut cursor, first)?);
+        let coefficient = matches!(token, Token::Number(_))
+            && cursor.ahead().starts_with(starts_name)
+            && keyword(cursor.peek_word(continues_name)).is_none();
+        tokens.push((token, at));
+        tokens.extend(coefficient.then_some((Token::Operator(Operator::Times), cursor.offset())));
     }
-    tokens.push((Token::End, text.trim_end().len()));
+    tokens.push((Token::End, source.text().trim_end().len()));
     Ok(tokens)
 }
 
-fn token(source: &Source, at: usize, first: char) -> Result<(Token, usize)> {
-    let rest = &source.text()[at..];
+fn token(cursor: &mut Cursor, first: char) -> Result<Token> {
+    let (source, at) = (cursor.source(), cursor.offset());
     Ok(match first {
-        '(' => (Token::Open, 1),
-        ')' => (Token::Close, 1),
-        ',' => (Token::Comma, 1),
-        ':' | '.' => (Token::Colon, 1),
-        '"' => quoted(source, at)?,
-        '0'..='9' => number(source, at)?,
-        '$' => {
-            let digits = prefix(&rest[1..], |c| c.is_ascii_digit());
-            let index = digits.parse().map_err(|_| source.error(at, "expected a variable's number after `$`"))?;
-            (Token::Symbol(Variable::new(index).into()), 1 + digits.len())
+        '(' if cursor.eat("(") => Token::Open,
+        ')' if cursor.eat(")") => Token::Close,
+        ',' if cursor.eat(",") => Token::Comma,
+        ':' | '.' if cursor.eat(":") || cursor.eat(".") => Token::Colon,
+        '"' if cursor.eat("\"") => quoted_name(cursor, at)?,
+        '0'..='9' => number(cursor)?,
+        '$' if cursor.eat("$") => {
+            let index = cursor.take_while(|c| c.is_ascii_digit()).parse();
+            let index = index.map_err(|_| source.error(at, "expected a variable's number after `$`"))?;
+            Token::Symbol(Variable::new(index).into())
         }
         _ if starts_name(first) => {
-            let word = prefix(rest, continues_name);
-            (keyword(word).unwrap_or_else(|| Token::Symbol(word.into())), word.len())
+            let word = cursor.take_while(continues_name);
+            keyword(word).unwrap_or_else(|| Token::Symbol(word.into()))
         }
         _ => {
             let mut signs = SIGNS.iter().flat_map(|(signs, operator)| signs.iter().map(move |sign| (sign, *operator)));
-            match signs.find(|(sign, _)| rest.starts_with(**sign)) {
-                Some((sign, operator)) => (Token::Operator(operator), sign.len()),
+            match signs.find(|(sign, _)| sign.starts_with(first) && cursor.eat(sign)) {
+                Some((_, operator)) => Token::Operator(operator),
                 None if first == '/' => return Err(source.unsupported(at, "`/` is not supported; write `div`")),
                 None if first == '^' => return Err(source.unsupported(at, "powers are not supported")),
                 None => return Err(source.error(at, format!("unexpected character {first:?}"))),
@@ -152,11 +140,10 @@ fn token(source: &Source, at: usize, first: char) -> Result<(Token, usize)> {
     })
 }
 
-fn number(source: &Source, at: usize) -> Result<(Token, usize)> {
-    let rest = &source.text()[at..];
-    let digits = prefix(rest, |c| c.is_ascii_digit());
+fn number(cursor: &mut Cursor) -> Result<Token> {
+    let (source, at, digits) = (cursor.source(), cursor.offset(), cursor.take_while(|c| c.is_ascii_digit()));
     // These would otherwise read as a coefficient and a name.
-    let foreign = match rest.as_bytes()[digits.len()..] {
+    let foreign = match cursor.ahead().as_bytes() {
         [b'.' | b'e' | b'E' | b'_', b'0'..=b'9', ..] => true,
         [b'x' | b'b', next, ..] => digits == "0" && next.is_ascii_hexdigit(),
         _ => false,
@@ -164,22 +151,19 @@ fn number(source: &Source, at: usize) -> Result<(Token, usize)> {
     if foreign {
         return Err(source.unsupported(at, "only integers in plain decimal digits are supported"));
     }
-    let value = numeral(digits).map_err(|error| error.at(source.location(at)))?;
-    Ok((Token::Number(value), digits.len()))
+    numeral(digits).map(Token::Number).map_err(|error| error.at(source.location(at)))
 }
 
-fn quoted(source: &Source, at: usize) -> Result<(Token, usize)> {
+/// The rest of a name whose opening quote is at the offset `opened`.
+fn quoted_name(cursor: &mut Cursor, opened: usize) -> Result<Token> {
     let mut name = String::new();
-    let mut chars = source.text()[at..].char_indices().skip(1);
-    while let Some((offset, c)) = chars.next() {
-        match c {
-            '"' => return Ok((Token::Symbol(name.into()), offset + 1)),
-            '\\' => match chars.next() {
-                Some((_, escaped @ ('"' | '\\'))) => name.push(escaped),
-                _ => return Err(source.error(at + offset, "in a name, `\\` must be followed by `\"` or `\\`")),
-            },
-            _ => name.push(c),
+    loop {
+        name += cursor.take_while(|c| c != '"' && c != '\\');
+        match cursor.ahead().as_bytes() {
+            [b'\\', b'"' | b'\\', ..] => name += &cursor.advance(2)[1..],
+            [b'\\', ..] => return Err(cursor.error("in a name, `\\` must be followed by `\"` or `\\`")),
+            _ if cursor.eat("\"") => return Ok(Token::Symbol(name.into())),
+            _ => return Err(cursor.source().error(opened, "this quoted name is never closed")),
         }
     }
-    Err(source.error(at, "this quoted name is never closed"))
 }

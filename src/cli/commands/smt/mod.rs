@@ -65,6 +65,7 @@ pub fn run(arguments: Arguments) -> Result<()> {
     let mut driver = Driver { arguments: &arguments, session, fault: None };
     let reader = match arguments.file.as_deref().filter(|&path| path != Path::new("-")) {
         Some(path) => driver.run_file(path)?,
+        None if standard_input_is_compressed() => driver.run_file(Path::new("-"))?,
         None => driver.run_standard_input()?,
     };
     if !driver.session.is_finished()
@@ -81,6 +82,11 @@ pub fn run(arguments: Arguments) -> Result<()> {
         output::note(&format!("{}, {:.3} s", manager.stats(), start.elapsed().as_secs_f64()));
     }
     driver.fault.map_or(Ok(()), Err)
+}
+
+/// Waits for the first byte. That of gzip is a control character, which starts no script.
+fn standard_input_is_compressed() -> bool {
+    std::io::stdin().lock().fill_buf().is_ok_and(|bytes| bytes.starts_with(b"\x1f"))
 }
 
 struct Driver<'a> {
