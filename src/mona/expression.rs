@@ -11,7 +11,7 @@ use crate::base::limits::MAX_NESTING;
 use crate::base::names::unknown_name;
 use crate::mso::Sort;
 use crate::mso::stack::deeper;
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 
 /// From the loosest to the tightest.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -52,6 +52,8 @@ fn levels(operator: &str) -> Option<(Level, Level)> {
 enum Form {
     Sorted(Sort, ExprId),
     Integer(i32),
+    /// An integer that has overflowed, with its [`Expr::Fault`].
+    Overflow(ExprId),
     /// `E % t`, which only the right of `+` or `-` may be.
     Modulo(i32, ExprId),
 }
@@ -88,7 +90,7 @@ impl<'a> Parser<'a, '_> {
     fn mismatch(&self, wanted: &str, operand: Operand) -> Error {
         let found = match operand.form {
             Form::Sorted(sort, _) => describe(sort),
-            Form::Integer(_) => "a number",
+            Form::Integer(_) | Form::Overflow(_) => "a number",
             Form::Modulo(..) => "`%`, which needs the form `t + n % m` or `t - n % m`",
         };
         self.source.error(operand.at, format!("type mismatch: expected {wanted}, found {found}"))
@@ -97,6 +99,7 @@ impl<'a> Parser<'a, '_> {
     fn as_integer(&self, operand: Operand) -> Result<i32> {
         match operand.form {
             Form::Integer(value) => Ok(value),
+            Form::Overflow(id) if let Expr::Fault(error) = &self.context.syntax.expressions[id] => Err(error.clone()),
             _ => Err(self.mismatch("a constant", operand)),
         }
     }
@@ -109,7 +112,10 @@ impl<'a> Parser<'a, '_> {
     fn as_sort(&mut self, sort: Sort, operand: Operand) -> Result<ExprId> {
         match operand.form {
             Form::Sorted(found, id) if found == sort => Ok(id),
-            Form::Integer(_) if sort == Sort::Position => Ok(self.add(Expr::Constant(self.as_natural(operand)?))),
+            Form::Overflow(id) if sort == Sort::Position => Ok(id),
+            Form::Integer(_) if sort == Sort::Position => {
+                Ok(self.add(self.as_natural(operand).map_or_else(Expr::Fault, Expr::Constant)))
+            }
             _ => Err(self.mismatch(describe(sort), operand)),
         }
     }
@@ -122,9 +128,12 @@ impl<'a> Parser<'a, '_> {
         if negate { self.add(Expr::Not(formula)) } else { formula }
     }
 
-    fn checked(&self, at: usize, value: Option<i32>) -> Result<Form> {
+    fn checked(&mut self, at: usize, value: Option<i32>) -> Form {
         let message = || format!("constants must lie between -{0} and {0}", i32::MAX);
-        value.filter(|&value| value != i32::MIN).map(Form::Integer).ok_or_else(|| self.source.error(at, message()))
+        match value.filter(|&value| value != i32::MIN) {
+            Some(value) => Form::Integer(value),
+            None => Form::Overflow(self.add(Expr::Fault(self.source.error(at, message())))),
+        }
     }
 
     fn expression(&mut self, level: Level) -> Result<Operand> {
@@ -196,6 +205,11 @@ impl<'a> Parser<'a, '_> {
     fn arithmetic(&mut self, operator: Token, left: Operand, right: Operand) -> Result<Form> {
         let sign = if operator.text == "-" { -1 } else { 1 };
         match (operator.text, left.form, right.form) {
+            ("+" | "-", Form::Sorted(sort @ (Sort::Position | Sort::Set), _), Form::Overflow(id)) => {
+                Ok(Form::Sorted(sort, id))
+            }
+            ("+" | "-" | "*" | "/", Form::Overflow(id), Form::Integer(_) | Form::Overflow(_))
+            | ("+" | "-" | "*" | "/", Form::Integer(_), Form::Overflow(id)) => Ok(Form::Overflow(id)),
             ("%", ..) => Ok(Form::Modulo(self.as_integer(left)?, self.as_sort(Sort::Position, right)?)),
             ("+" | "-", _, Form::Modulo(by, modulus)) => {
                 let term = self.as_sort(Sort::Position, left)?;
@@ -206,9 +220,9 @@ impl<'a> Parser<'a, '_> {
             }
             _ => match (operator.text, self.as_integer(left)?, self.as_integer(right)?) {
                 ("/", _, 0) => Err(self.source.error(operator.at, "division by zero")),
-                ("/", a, b) => self.checked(operator.at, a.checked_div(b)),
-                ("*", a, b) => self.checked(operator.at, a.checked_mul(b)),
-                (_, a, b) => self.checked(operator.at, a.checked_add(sign * b)),
+                ("/", a, b) => Ok(self.checked(operator.at, a.checked_div(b))),
+                ("*", a, b) => Ok(self.checked(operator.at, a.checked_mul(b))),
+                (_, a, b) => Ok(self.checked(operator.at, a.checked_add(sign * b))),
             },
         }
     }
@@ -228,7 +242,7 @@ impl<'a> Parser<'a, '_> {
             Kind::Name => self.named(),
             Kind::Number => {
                 let number = self.advance()?;
-                self.checked(number.at, number.text.parse().ok())
+                Ok(self.checked(number.at, number.text.parse().ok()))
             }
             _ if self.token.fixed() == "(" => Ok(self.bracketed(|parser| parser.expression(Level::Iff))?.form),
             _ => self.construct(),
@@ -298,7 +312,17 @@ impl<'a> Parser<'a, '_> {
         let at = self.token.at;
         let path = self.text()?;
         if !self.context.imports.contains_key(path) {
-            let file = ExternalDfa::parse(&self.read(at, Path::new(path))?)?;
+            let file = match self.read(at, Path::new(path)) {
+                Err(missing) if missing.kind() == ErrorKind::Io => {
+                    while self.eat(",")? {
+                        self.name()?;
+                        self.expect("->")?;
+                        self.name()?;
+                    }
+                    return Ok(Expr::Fault(missing));
+                }
+                source => ExternalDfa::parse(&source?)?,
+            };
             self.context.imports.insert(path.to_owned(), Arc::new(file));
         }
         let file = self.context.imports[path].clone();

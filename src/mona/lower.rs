@@ -233,6 +233,7 @@ impl Lowering<'_> {
     fn step(&mut self, id: ExprId) -> Result<Meaning> {
         let value = match &self.syntax.expressions[id] {
             Expr::Variable(id) => return self.expression_of_variable(*id),
+            Expr::Fault(error) => return Err(error.clone()),
             Expr::True => Prop::TRUE.into(),
             Expr::Not(operand) => !self.formula(*operand)?,
             Expr::And(..) => self.conjunction(&[id])?,

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use crate::Error;
 use crate::mso::Sort;
 use crate::mso::table::Table;
 
@@ -22,6 +23,8 @@ pub(super) enum Relation {
 #[derive(Clone, Debug)]
 pub(super) enum Expr {
     Variable(VariableId),
+    /// A constant out of range, or a missing import. As in MONA, that is no error in a predicate that is never called.
+    Fault(Error),
 
     True,
     Not(ExprId),

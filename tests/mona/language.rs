@@ -151,3 +151,17 @@ fn includes_are_relative_and_acyclic() {
     let error = load("lib/inner.mona", "include \"../main.mona\";").unwrap_err();
     assert!(error.message().ends_with("includes itself"), "{error}");
 }
+
+#[test]
+fn constants_are_evaluated_only_where_they_are_used() {
+    for body in ["0 - 1 in X", "2000000000 * 2 - 1 in X", "X + 9999999999 = X", "import(\"missing.dfa\", A -> X)"] {
+        for kind in ["pred", "macro"] {
+            let declarations = format!("var2 X; {kind} p() = {body}; pred q() = p();");
+            assert_eq!(summary(&decide(&format!("{declarations} 0 in X;"))), summary(&decide("var2 X; 0 in X;")));
+            assert!(parse(&format!("{declarations} false & q();")).unwrap_err().location().is_some());
+        }
+    }
+    assert!(parse("var2 X; defaultwhere1(p) = p > 0 - 1; 0 in X;").is_ok());
+    assert!(parse("var1 x; defaultwhere1(p) = p > 0 - 1; x = x;").is_err());
+    assert!(parse("pred p() = 1 / 0 = 0; true;").is_err());
+}
