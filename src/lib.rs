@@ -54,3 +54,9 @@ extern crate self as shared_automata;
 #[cfg(test)]
 #[path = "../tests/kernel/oracle/mod.rs"]
 mod oracle;
+
+/// The oracle's manager: hashes collide often, and projection turns to subsets at once.
+#[cfg(test)]
+fn manager() -> Manager {
+    Manager::with_tuning(kernel::Tuning { fingerprint_mask: 0x3f << 58, impatience: u64::MAX })
+}

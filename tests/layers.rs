@@ -1,6 +1,6 @@
-//! Holds the imports to the layers of DESIGN.md.
+//! Holds the imports to the layers of DESIGN.md, and to the folders inside them.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -88,5 +88,100 @@ fn only_the_command_prints_or_exits() {
     let forbidden = Regex::new(r"\b(e?print(ln)?!|dbg!|process::(exit|abort)|io::std(out|err)|env::var)").unwrap();
     for (_, file, code) in files().into_iter().filter(|(module, ..)| module != "cli") {
         assert!(!forbidden.is_match(&code), "{} has {:?}", file.display(), forbidden.find(&code));
+    }
+}
+
+/// The folders inside a layer, lowest first. A layer's own files stand above them all.
+const STAGES: [(&str, &[&str]); 2] = [
+    ("mso", &["formula", "rewriting", "compiling", "answering"]),
+    ("presburger", &["syntax", "normal", "simplify", "sets", "solver"]),
+];
+
+/// Below these folders, not even two files may import each other.
+const ACYCLIC: [&str; 3] = ["mso", "presburger/solver", "smtlib"];
+
+type Module = Vec<String>;
+
+fn module_of(file: &Path) -> Module {
+    let parts = file.strip_prefix(source()).unwrap().with_extension("");
+    parts.iter().map(|part| part.to_str().unwrap().to_owned()).filter(|part| part != "mod").collect()
+}
+
+/// The paths that `a::{b, c::{d, e}}` stands for.
+fn flattened(tree: &str) -> Vec<Module> {
+    let (mut paths, mut path, mut open) = (Vec::new(), Module::new(), vec![0]);
+    for token in Regex::new(r"\w+|[{},]").unwrap().find_iter(tree).map(|token| token.as_str()).chain([","]) {
+        match token {
+            "{" => open.push(path.len()),
+            "," | "}" => {
+                paths.extend((path.len() > open[open.len() - 1]).then(|| path.clone()));
+                open.truncate(open.len() - usize::from(token == "}"));
+                path.truncate(open[open.len() - 1]);
+            }
+            name => path.push(name.to_owned()),
+        }
+    }
+    paths
+}
+
+/// Each module's imports as paths from the crate's root, with re-exported names followed to where they are defined.
+fn imports() -> Vec<(Module, Module)> {
+    let statement = Regex::new(r"(?m)^\s*(?:pub(?:\([^)]*\))? )?use ([^;]+);").unwrap();
+    let mut written = Vec::new();
+    for (_, file, code) in files().into_iter().filter(|(layer, ..)| layer != "cli") {
+        let own = module_of(&file);
+        for path in statement.captures_iter(&code).flat_map(|found| flattened(&found[1])) {
+            let up = path.iter().take_while(|part| *part == "super").count();
+            let absolute = match path[0].as_str() {
+                "crate" => path[1..].to_vec(),
+                "self" => [&own[..], &path[1..]].concat(),
+                _ => [&own[..own.len() - up], &path[up..]].concat(),
+            };
+            written.push((own.clone(), absolute));
+        }
+    }
+    let alias = |(own, path): &(Module, Module)| ([&own[..], &path[path.len() - 1..]].concat(), path.clone());
+    let aliases: BTreeMap<Module, Module> = written.iter().map(alias).collect();
+    let defined = |path: Module| std::iter::successors(Some(path), |path| aliases.get(path).cloned()).take(9).last();
+    written.into_iter().map(|(own, path)| (own, defined(path).unwrap())).collect()
+}
+
+/// For each folder, which of its files and folders import which.
+fn imports_between_siblings() -> BTreeMap<String, BTreeSet<(String, String)>> {
+    let mut graphs: BTreeMap<_, BTreeSet<_>> = BTreeMap::new();
+    for (own, used) in imports() {
+        let shared = own.iter().zip(&used).take_while(|(a, b)| a == b).count();
+        if let (1.., Some(from), Some(to)) = (shared, own.get(shared), used.get(shared)) {
+            graphs.entry(own[..shared].join("/")).or_default().insert((from.clone(), to.clone()));
+        }
+    }
+    graphs
+}
+
+#[test]
+fn imports_point_down_between_the_stages_of_a_layer() {
+    let graphs = imports_between_siblings();
+    for (layer, stages) in STAGES {
+        let rank = |name: &String| stages.iter().position(|stage| stage == name).unwrap_or(stages.len());
+        assert!(graphs[layer].len() >= stages.len(), "the imports of {layer} were not recognised");
+        for (from, to) in &graphs[layer] {
+            assert!(rank(to) <= rank(from), "{layer}/{from} uses {to}, which is not below it");
+        }
+    }
+}
+
+#[test]
+fn no_folder_is_on_an_import_cycle() {
+    for (folder, edges) in imports_between_siblings() {
+        let is_strict = ACYCLIC.iter().any(|strict| folder.starts_with(strict));
+        let mut graph = petgraph::Graph::<&str, ()>::new();
+        let names: BTreeSet<&str> = edges.iter().flat_map(|(from, to)| [from.as_str(), to]).collect();
+        let vertices: BTreeMap<_, _> = names.into_iter().map(|name| (name, graph.add_node(name))).collect();
+        graph.extend_with_edges(edges.iter().map(|(from, to)| (vertices[from.as_str()], vertices[to.as_str()])));
+        for cycle in petgraph::algo::kosaraju_scc(&graph).into_iter().filter(|component| component.len() > 1) {
+            let names: Vec<&str> = cycle.into_iter().map(|vertex| graph[vertex]).collect();
+            let has_folder = names.iter().any(|name| source().join(&folder).join(name).is_dir());
+            assert!(!is_strict && !has_folder, "in {folder}, {names:?} import each other");
+        }
     }
 }

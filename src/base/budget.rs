@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
+use super::account::Account;
 use super::error::{Error, Limit, Result};
 
 /// A flag that any thread can raise to stop the operations that run under a [`Budget`].
@@ -37,6 +38,8 @@ pub struct Budget {
     deadline: Option<(Instant, Duration)>,
     steps: Option<u64>,
     tokens: Vec<CancelToken>,
+    /// The manager that this budget was read from, which is charged for the work done under it.
+    account: Option<Arc<Account>>,
 }
 
 impl Budget {
@@ -62,7 +65,7 @@ impl Budget {
 
     /// Limits the steps of work, counted from when a manager is given the budget.
     ///
-    /// A step is about one node visited. Unlike time, the count is the same in every run.
+    /// A step is about one node visited, or as much work outside the kernel. Unlike time, the count is the same in every run.
     #[must_use]
     pub fn with_steps(mut self, steps: u64) -> Self {
         self.steps = Some(self.steps.map_or(steps, |old| old.min(steps)));
@@ -85,6 +88,27 @@ impl Budget {
         self.steps
     }
 
+    pub(crate) fn account(&self) -> Option<&Account> {
+        self.account.as_deref()
+    }
+
+    /// The same limits, with the steps charged to `account`.
+    pub(crate) fn charged_to(self, account: &Arc<Account>) -> Self {
+        Self { account: Some(account.clone()), ..self }
+    }
+
+    /// The same limits, with no tie to a manager.
+    pub(crate) fn detached(&self) -> Self {
+        Self { account: None, ..self.clone() }
+    }
+
+    /// Runs `work`, during which this thread's use of this budget's manager is under `limits` too.
+    pub(crate) fn narrowed<T>(&self, limits: Self, work: impl FnOnce() -> T) -> T {
+        let Some(account) = self.account() else { return work() };
+        let limits = limits.detached();
+        account.scoped(limits.steps.unwrap_or(u64::MAX), Some(Box::new(move |bytes| limits.check(bytes))), work)
+    }
+
     /// Fails if the budget is cancelled, its time is over, or `bytes` is above its memory limit.
     ///
     /// This reads the clock, so a tight loop should call it every thousand rounds or so.
@@ -100,6 +124,6 @@ impl Budget {
             let message = format!("time limit of {} s reached", timeout.as_secs_f64());
             return Err(Error::reached(Limit::Time, message));
         }
-        Ok(())
+        self.account().map_or(Ok(()), |account| account.check(bytes))
     }
 }

@@ -1,5 +1,6 @@
-//! What every layer shares: errors, budgets, source text and name tables.
+//! What every layer shares: errors, budgets, work meters, races, source text and name tables.
 
+pub(crate) mod account;
 pub(crate) mod balanced;
 pub(crate) mod budget;
 pub(crate) mod cursor;
@@ -7,8 +8,11 @@ pub(crate) mod error;
 pub(crate) mod file;
 pub(crate) mod gzip;
 pub(crate) mod limits;
+pub(crate) mod meter;
 pub(crate) mod names;
+pub(crate) mod race;
 pub(crate) mod source;
+pub(crate) mod stack;
 pub(crate) mod text;
 
 pub(crate) type HashMap<K, V> = hashbrown::HashMap<K, V, FixedState>;
@@ -25,4 +29,9 @@ impl std::hash::BuildHasher for FixedState {
     fn build_hasher(&self) -> Self::Hasher {
         ahash::RandomState::with_seeds(1, 2, 3, 4).build_hasher()
     }
+}
+
+/// Locks a mutex whose value stays valid if a holder panics.
+pub(crate) fn unpoisoned<T>(mutex: &std::sync::Mutex<T>) -> std::sync::MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(std::sync::PoisonError::into_inner)
 }

@@ -1,24 +1,9 @@
 //! The computed cache: one log of results for all operations, with a hash index.
 
-use std::any::{Any, TypeId};
-use std::hash::Hash;
-
 use super::index::{Index, Near, hash_words};
-use crate::base::HashMap;
 
-/// The identity under which an adaptor's results are cached.
-///
-/// Like a [`Node`](super::Node), it is valid only inside the call of
-/// [`Manager::build`](crate::Manager::build) that gave it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Operation(pub(super) u32);
-
-impl Operation {
-    pub(crate) const AND: Self = Self(1);
-    pub(crate) const XOR: Self = Self(2);
-    pub(crate) const ITE: Self = Self(3);
-    const FIRST_FRESH: u32 = 4;
-}
+/// Trades reuse between operations against processor cache misses. Larger was slower in `benches/petri.rs`.
+const DEFAULT_CAPACITY: usize = 1 << 17;
 
 /// The tag of an entry that no look-up finds.
 const ABANDONED: u32 = 0;
@@ -72,24 +57,11 @@ pub(super) struct Cache {
     pub capacity: usize,
     pub hits: u64,
     pub misses: u64,
-    next_operation: u32,
-    /// For each type `K` of key, a `HashMap<K, Operation>`.
-    operations: HashMap<TypeId, Box<dyn Any>>,
-    named_operations: usize,
 }
 
 impl Cache {
     pub fn new() -> Self {
-        Self {
-            entries: Vec::new(),
-            index: Index::default(),
-            capacity: 1 << 17,
-            hits: 0,
-            misses: 0,
-            next_operation: Operation::FIRST_FRESH,
-            operations: HashMap::default(),
-            named_operations: 0,
-        }
+        Self { entries: Vec::new(), index: Index::default(), capacity: DEFAULT_CAPACITY, hits: 0, misses: 0 }
     }
 
     /// The value for a key. If there is none, `value` becomes it.
@@ -136,36 +108,6 @@ impl Cache {
 
     pub fn reindex(&mut self, room: usize) {
         self.index.rebuild(room, self.entries.iter().map(Entry::probe));
-    }
-
-    pub fn fresh_operation(&mut self) -> Operation {
-        self.next_operation += 1;
-        Operation(self.next_operation - 1)
-    }
-
-    /// The same operation for equal keys.
-    pub fn named_operation<K: Hash + Eq + Clone + 'static>(&mut self, key: &K) -> Operation {
-        let table = self.operations.entry(TypeId::of::<K>());
-        let table = table.or_insert_with(|| Box::new(HashMap::<K, Operation>::default()));
-        let table: &mut HashMap<K, Operation> = table.downcast_mut().expect("tables are filed by their key's type");
-        if let Some(&operation) = table.get(key) {
-            return operation;
-        }
-        let operation = Operation(self.next_operation);
-        table.insert(key.clone(), operation);
-        self.next_operation += 1;
-        self.named_operations += 1;
-        operation
-    }
-
-    /// Bounds the tables of operations. No `Operation` may be in use.
-    pub fn recycle_operations(&mut self) {
-        if self.named_operations > 1 << 16 || self.next_operation > 1 << 29 {
-            self.operations.clear();
-            self.named_operations = 0;
-            self.next_operation = Operation::FIRST_FRESH;
-            self.keep_newest(0);
-        }
     }
 
     pub fn bytes(&self) -> usize {

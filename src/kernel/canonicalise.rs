@@ -37,27 +37,27 @@ pub(super) struct Frame {
 
 impl Kernel {
     /// The canonical node for `key` of `adaptor`. Equal adaptors share their cached results, also
-    /// across calls of [`Manager::build`](crate::Manager::build).
+    /// across calls of [`Manager::build`](crate::Manager::build) on one thread.
     ///
     /// So the adaptor's value must decide what its keys mean, and it must hold no [`Node`] and
-    /// no handle: those belong in the key.
+    /// no handle: those belong in the key. It need not be `Send`: its copy stays on the calling thread.
     ///
     /// Takes O(n log n) time for the n keys that are neither known nor cached, plus homomorphism
     /// checks. Fails on the budget, or if the adaptor fails or tests tracks out of order.
     pub fn apply<A: Adaptor + Hash + Eq + Clone + 'static>(&mut self, mut adaptor: A, key: A::Key) -> Result<Node> {
-        let operation = self.cache.named_operation(&adaptor);
+        let operation = self.operations.named(&adaptor);
         self.run(operation, &mut adaptor, key)
     }
 
     /// A new identity for [`run`](Self::run), under which nothing is cached yet.
     pub fn operation(&mut self) -> Operation {
-        self.cache.fresh_operation()
+        self.operations.fresh()
     }
 
     /// The identity for [`run`](Self::run) that equal `name`s share, also across calls of
-    /// [`Manager::build`](crate::Manager::build). A name of a private type cannot clash with another's.
+    /// [`Manager::build`](crate::Manager::build) on one thread. A name of a private type cannot clash with another's.
     pub fn named_operation<K: Hash + Eq + Clone + 'static>(&mut self, name: &K) -> Operation {
-        self.cache.named_operation(name)
+        self.operations.named(name)
     }
 
     /// As [`apply`](Self::apply), for an adaptor that borrows data, holds nodes or fills tables as it goes.

@@ -71,7 +71,7 @@ mod tests {
 
     #[test]
     fn a_second_zero_is_noticed() {
-        let mut kernel = Kernel::new(0);
+        let mut kernel = Kernel::new(0, crate::Budget::unlimited(), Default::default());
         kernel.check_invariants().unwrap();
         let unrolled = [Record { label: STATE, low: 2, high: 2 }, Record { label: STATE, low: 0, high: 0 }];
         let shape = kernel.store.exit_automaton(&unrolled, 2, 0);

@@ -1,20 +1,24 @@
 //! The collector: marks from the roots, and slides the live nodes down in order.
 
+use std::sync::Mutex;
+
 use super::Kernel;
 use super::node::renumber;
 use super::roots::Roots;
 use super::store::{ACYCLIC, ExitAutomaton, SharedAutomaton, Store, Stored};
+use crate::base::unpoisoned;
 
 const DEAD: u32 = u32::MAX;
 
-/// How many nodes may be made between two collections, at least.
+/// How many nodes may be made between two collections, at least. It trades 8 MB of garbage against the
+/// collections of long fixpoints over small sets, as in `benches/petri.rs`.
 pub(super) const LEAST_GROWTH: usize = 1 << 19;
 
 impl Kernel {
     /// Collects if enough has been made since the last time, or if memory is getting short.
-    pub(super) fn collect_if_due(&mut self, roots: &mut Roots) {
+    pub(super) fn collect_if_due(&mut self, roots: &Mutex<Roots>) {
         let short = |limit: usize| self.bytes() > self.bytes_kept + limit.saturating_sub(self.bytes_kept) / 4;
-        if self.meter.budget.memory().is_some_and(short) {
+        if self.meter.budget().memory().is_some_and(short) {
             self.cache.keep_newest(0);
             self.collect(roots, 0);
         } else if self.store.nodes.len() >= self.next_collection {
@@ -23,15 +27,19 @@ impl Kernel {
     }
 
     /// Leaves room in the node table for `room` nodes. No operation may be running.
-    pub(super) fn collect(&mut self, roots: &mut Roots, room: usize) {
-        let moved = self.store.mark(roots);
+    pub(super) fn collect(&mut self, roots: &Mutex<Roots>, room: usize) {
+        let mut roots = unpoisoned(roots);
+        let moved = self.store.mark(&roots);
         self.store.slide(&moved, room);
         roots.renumber(&moved);
+        drop(roots);
         self.cache.entries.retain_mut(|entry| {
             let (live, words) = (!entry.is_abandoned(), entry.node_words());
             live && entry.key[..words].iter_mut().chain([&mut entry.value]).all(|edge| {
-                let live = moved[(*edge >> 1) as usize] != DEAD;
-                *edge = renumber(*edge, &moved);
+                let live = moved.get((*edge >> 1) as usize).is_some_and(|&index| index != DEAD);
+                if live {
+                    *edge = renumber(*edge, &moved);
+                }
                 live
             })
         });

@@ -74,7 +74,7 @@ pub trait Rooted {
 /// `==` and `Hash` take constant time. For handles of one [`Manager`], `==` means "same language".
 /// Handles of different managers are never equal, and an operation on both fails with
 /// [`ErrorKind::ForeignHandle`](crate::ErrorKind::ForeignHandle). A handle is cheap to clone,
-/// keeps its manager alive, and is not `Send`.
+/// keeps its manager alive, and is `Send` and `Sync`.
 ///
 /// Every method that returns a `Result` can fail on the manager's [`Budget`](crate::Budget).
 /// Costs are given in nodes (states and tests), without the logarithmic factor of minimisation.
@@ -131,7 +131,8 @@ macro_rules! handles {
 
             /// Runs an operation that keeps the kind of the node.
             pub(crate) fn derive(&self, operation: impl FnOnce(&mut Kernel, Node) -> Result<Node>) -> Result<Self> {
-                Ok(Self::hold(self.manager(), self.query(operation)?))
+                // Another thread may collect as soon as the kernel is returned, so the node is held before that.
+                self.query(|kernel, node| Ok(Self::hold(self.manager(), operation(kernel, node)?)))
             }
         }
 

@@ -1,39 +1,56 @@
 //! The manager: the owner of all nodes, and the door to the kernel.
 
-use std::cell::{RefCell, RefMut};
 use std::fmt;
-use std::rc::Rc;
 use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard};
 
-use super::meter::Meter;
+use super::lock::{Lock, Locked};
+use super::operations::Operations;
 use super::roots::Roots;
-use super::{Automaton, Guard, Kernel, Node};
-use crate::{Budget, Error, Result};
+use super::{Automaton, Guard, Kernel, Node, Stats, Tuning};
+use crate::base::account::Account;
+use crate::base::meter::Meter;
+use crate::base::unpoisoned;
+use crate::{Budget, Error, Limit, Result};
 
 /// Owns a forest of shared automata, its computed cache and its budget.
 ///
 /// A clone is another reference to the same manager, and `==` says whether two are the same.
-/// Managers and handles are not `Send`. Separate managers share nothing, so each thread can have its own.
 /// Garbage is collected between operations, as it piles up.
+///
+/// # Threads
+/// Managers and handles are `Send` and `Sync`. Operations on one manager take a lock, and so run one at a time;
+/// comparing and hashing handles take none. Separate managers run in parallel.
 ///
 /// # Panics
 /// Inside [`build`](Self::build) and [`inspect`](Self::inspect), use the [`Kernel`] that they lend.
 /// There, operations on the same manager's handles fail, and its settings and statistics panic.
+/// Other threads wait until the kernel is returned, so do not wait there for one that uses this manager.
 #[derive(Clone)]
-pub struct Manager(Rc<Shared>);
+pub struct Manager(Arc<Shared>);
 
+/// `roots` and `budget` are locked briefly, and nothing else is locked under them.
 struct Shared {
     id: u64,
-    kernel: RefCell<Kernel>,
-    roots: RefCell<Roots>,
+    kernel: Lock<Kernel>,
+    roots: Mutex<Roots>,
+    budget: Mutex<Budget>,
+    account: Arc<Account>,
+    tuning: Tuning,
 }
 
 impl Manager {
     /// An empty manager without limits. Its tables start small.
     pub fn new() -> Self {
+        Self::with_tuning(Tuning::default())
+    }
+
+    pub(crate) fn with_tuning(tuning: Tuning) -> Self {
         static NEXT_ID: AtomicU64 = AtomicU64::new(0);
-        let id = NEXT_ID.fetch_add(1, Ordering::Relaxed);
-        Self(Rc::new(Shared { id, kernel: RefCell::new(Kernel::new(id)), roots: RefCell::new(Roots::new()) }))
+        let (id, account) = (NEXT_ID.fetch_add(1, Ordering::Relaxed), Arc::new(Account::new()));
+        let budget = Budget::unlimited().charged_to(&account);
+        let kernel = Lock::new(Kernel::new(id, budget.clone(), tuning));
+        Self(Arc::new(Shared { id, kernel, roots: Mutex::new(Roots::new()), budget: budget.into(), account, tuning }))
     }
 
     /// An empty manager under `budget`.
@@ -43,24 +60,34 @@ impl Manager {
         manager
     }
 
-    /// Replaces the budget for all later operations.
+    /// Replaces the budget for all later operations, on all threads.
     pub fn set_budget(&self, budget: Budget) {
-        let mut kernel = self.0.kernel.borrow_mut();
-        kernel.meter = Meter::new(budget, kernel.meter.steps);
+        let (mut kernel, budget) = (self.idle_kernel(), budget.charged_to(&self.0.account));
+        kernel.meter.set_budget(budget.clone());
+        self.0.account.allow(budget.steps());
+        *unpoisoned(&self.0.budget) = budget;
     }
 
-    /// The current budget.
+    /// The current budget. Work that other parts of this crate do under it counts as this manager's steps.
     pub fn budget(&self) -> Budget {
-        self.0.kernel.borrow().meter.budget.clone()
+        unpoisoned(&self.0.budget).clone()
+    }
+
+    /// A meter for work outside the kernel, which is charged to this manager.
+    #[allow(dead_code)]
+    pub(crate) fn meter(&self) -> Meter {
+        Meter::new(self.budget())
     }
 
     /// Runs `work` on this manager's handles, and gives `None` if it takes more than about `steps`.
     ///
     /// What it finished stays cached, so trying again with more steps repeats little.
+    /// Only the calling thread's steps are counted and limited.
     pub fn within_steps<T>(&self, steps: u64, work: impl FnOnce() -> Result<T>) -> Result<Option<T>> {
-        let outer = self.kernel()?.meter.tighten(steps);
-        let result = work();
-        self.kernel()?.meter.restore(outer, result)
+        match self.0.account.scoped(steps, None, work) {
+            Err(error) if error.limit() == Some(Limit::Steps) && self.0.account.charge(0).is_some() => Ok(None),
+            result => result.map(Some),
+        }
     }
 
     /// Bounds the entries that the computed cache keeps between operations. Each takes about 28 bytes.
@@ -68,14 +95,14 @@ impl Manager {
     /// The default is 2^17. With 0, no operation gains from an earlier one. A running operation
     /// always keeps its own entries, under the memory budget.
     pub fn set_cache_capacity(&self, entries: usize) {
-        let cache = &mut self.0.kernel.borrow_mut().cache;
+        let cache = &mut self.idle_kernel().cache;
         cache.capacity = entries;
         cache.evict();
     }
 
     /// Empties the computed cache. Results do not depend on it.
     pub fn clear_cache(&self) {
-        self.0.kernel.borrow_mut().cache.keep_newest(0);
+        self.idle_kernel().cache.keep_newest(0);
     }
 
     /// The language with no words.
@@ -107,6 +134,7 @@ impl Manager {
             if outcome.nodes().iter().any(|&node| kernel.track(node).is_some()) {
                 return Err(Error::invalid("an automaton must start at a state, not at a test"));
             }
+            kernel.store.check_no_stranger()?;
             Ok(outcome.hold(|node| Automaton::hold(self, node)))
         })
     }
@@ -127,6 +155,7 @@ impl Manager {
             if !outcome.nodes().iter().all(|&node| ends_in_constant(node, false) && ends_in_constant(node, true)) {
                 return Err(Error::invalid("a guard's leaves must be Zero and One"));
             }
+            kernel.store.check_no_stranger()?;
             Ok(outcome.hold(|node| Guard::hold(self, node)))
         })
     }
@@ -134,19 +163,23 @@ impl Manager {
     /// Lends out the kernel for a query. No [`Node`] is valid after it returns.
     pub fn inspect<T>(&self, work: impl FnOnce(&mut Kernel) -> Result<T>) -> Result<T> {
         let mut kernel = self.kernel()?;
-        kernel.cache.recycle_operations();
-        kernel.collect_if_due(&mut self.roots());
+        if kernel.operations.is_full() {
+            kernel.operations = Operations::new();
+            kernel.cache.keep_newest(0);
+        }
+        kernel.collect_if_due(&self.0.roots);
         kernel.meter.count(1);
         kernel.check_budget(0)?;
         let result = work(&mut kernel);
         kernel.release_stacks();
-        result
+        kernel.meter.settle();
+        kernel.store.check_no_stranger().and(result)
     }
 
     /// Frees now all nodes that no handle needs, in time linear in the tables.
     pub fn collect_garbage(&self) {
         if let Ok(mut kernel) = self.kernel() {
-            kernel.collect(&mut self.roots(), 0);
+            kernel.collect(&self.0.roots, 0);
         }
     }
 
@@ -154,12 +187,15 @@ impl Manager {
     ///
     /// Takes O(n log² n) time in all stored nodes. A fault gives [`ErrorKind::Internal`](crate::ErrorKind::Internal).
     pub fn check_invariants(&self) -> Result<()> {
-        self.kernel()?.check_invariants()
+        let mut kernel = self.kernel()?;
+        let result = kernel.check_invariants();
+        kernel.meter.settle();
+        result
     }
 
     /// Sizes and counters, in constant time.
     pub fn stats(&self) -> Stats {
-        let kernel = self.0.kernel.borrow();
+        let kernel = self.idle_kernel();
         Stats {
             nodes: kernel.store.nodes.len(),
             shared_automata: kernel.store.shared_automata.len(),
@@ -170,28 +206,40 @@ impl Manager {
             cache_hits: kernel.cache.hits,
             cache_misses: kernel.cache.misses,
             collections: kernel.collections,
-            steps: kernel.meter.steps,
+            steps: self.0.account.steps(),
             bytes: kernel.bytes(),
             peak_bytes: kernel.peak_bytes.max(kernel.bytes()),
         }
     }
 
-    fn kernel(&self) -> Result<RefMut<'_, Kernel>> {
-        let busy = |_| Error::invalid("the manager is busy: inside `build` and `inspect`, use the kernel");
-        let mut kernel = self.0.kernel.try_borrow_mut().map_err(busy)?;
+    /// The kernel, rid of what a panic or a foreign node left in it.
+    fn kernel(&self) -> Result<Locked<'_, Kernel>> {
+        let mut kernel = self.0.kernel.lock()?;
+        kernel.meter.lift_limit();
         if !kernel.pending.is_empty() {
-            // An adaptor panicked, and the panic was caught.
             kernel.abandon(0, 0);
         }
+        if kernel.store.met_stranger.take() {
+            kernel.cache.keep_newest(0);
+        }
         Ok(kernel)
+    }
+
+    /// For the methods that cannot return an error.
+    fn idle_kernel(&self) -> Locked<'_, Kernel> {
+        self.kernel().unwrap_or_else(|busy| panic!("{busy}"))
+    }
+
+    pub(crate) fn tuning(&self) -> Tuning {
+        self.0.tuning
     }
 
     pub(super) fn id(&self) -> u64 {
         self.0.id
     }
 
-    pub(super) fn roots(&self) -> RefMut<'_, Roots> {
-        self.0.roots.borrow_mut()
+    pub(super) fn roots(&self) -> MutexGuard<'_, Roots> {
+        unpoisoned(&self.0.roots)
     }
 }
 
@@ -204,7 +252,7 @@ impl Default for Manager {
 impl PartialEq for Manager {
     #[inline]
     fn eq(&self, other: &Self) -> bool {
-        Rc::ptr_eq(&self.0, &other.0)
+        Arc::ptr_eq(&self.0, &other.0)
     }
 }
 
@@ -268,45 +316,5 @@ impl Outcome for Vec<Node> {
 
     fn hold<H>(self, hold: impl FnMut(Node) -> H) -> Vec<H> {
         self.into_iter().map(hold).collect()
-    }
-}
-
-/// A manager's sizes and counters. `Display` gives a summary in one line.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Stats {
-    /// Stored nodes, with the garbage that is not collected yet.
-    pub nodes: usize,
-    /// Entries of the shared-automaton unique table: the stored cyclic components.
-    pub shared_automata: usize,
-    /// Entries of the exit-automaton unique table: the distinct shapes of those components.
-    pub exit_automata: usize,
-    /// Cyclic components that the canonicaliser has finished.
-    pub components_finished: u64,
-    /// Those of them that ended at the homomorphism check.
-    pub components_folded: u64,
-    /// Entries in the computed cache.
-    pub cache_entries: usize,
-    /// Look-ups that the computed cache answered.
-    pub cache_hits: u64,
-    /// Look-ups that it did not answer.
-    pub cache_misses: u64,
-    /// Garbage collections.
-    pub collections: u64,
-    /// Steps of work, as [`Budget::with_steps`] counts them.
-    pub steps: u64,
-    /// Bytes in the tables now.
-    pub bytes: usize,
-    /// The most bytes seen in the tables and in scratch space.
-    pub peak_bytes: usize,
-}
-
-impl fmt::Display for Stats {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let lookups = self.cache_hits + self.cache_misses;
-        write!(f, "{} nodes, {} components of {} shapes, ", self.nodes, self.shared_automata, self.exit_automata)?;
-        write!(f, "{} of {} components folded, ", self.components_folded, self.components_finished)?;
-        write!(f, "{} cache hits in {lookups} look-ups, {} collections, ", self.cache_hits, self.collections)?;
-        write!(f, "{} steps, peak {:.1} MB", self.steps, self.peak_bytes as f64 / f64::from(1 << 20))
     }
 }

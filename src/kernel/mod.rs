@@ -8,18 +8,24 @@ mod collect;
 mod component;
 mod handle;
 pub(crate) mod index;
+mod lock;
 mod manager;
-mod meter;
 mod node;
+mod operations;
 mod roots;
+mod stats;
 mod store;
+mod tuning;
 
 pub use adaptor::{Adaptor, Key};
-pub use cache::Operation;
 pub use handle::{Automaton, Guard, Handle};
-pub use manager::{Manager, Outcome, Stats};
+pub use manager::{Manager, Outcome};
 pub use node::{Node, Step, Track};
+pub use operations::Operation;
+pub use stats::Stats;
+pub(crate) use tuning::Tuning;
 
+use crate::base::meter::Meter;
 use crate::{Budget, Error, ErrorKind, Result};
 use node::STATE;
 
@@ -27,11 +33,16 @@ use node::STATE;
 ///
 /// [`Manager::build`] and [`Manager::inspect`] lend it out. Nothing is collected while it is lent,
 /// so a [`Node`] needs no reference count. Every method that returns a `Result` can fail on the budget.
+///
+/// A node of another manager, or of an earlier call, is noticed only if this manager has no node with its number.
+/// The call that lent the kernel then fails with [`ErrorKind::ForeignHandle`].
 pub struct Kernel {
     manager_id: u64,
     store: store::Store,
     cache: cache::Cache,
-    meter: meter::Meter,
+    operations: operations::Operations,
+    meter: Meter,
+    tuning: Tuning,
     pending: Vec<canonicalise::Pending>,
     frames: Vec<canonicalise::Frame>,
     finisher: component::Finisher,
@@ -43,15 +54,17 @@ pub struct Kernel {
 }
 
 impl Kernel {
-    fn new(manager_id: u64) -> Self {
+    fn new(manager_id: u64, budget: Budget, tuning: Tuning) -> Self {
         Self {
             manager_id,
             store: store::Store::new(),
             cache: cache::Cache::new(),
-            meter: meter::Meter::new(Budget::unlimited(), 0),
+            operations: operations::Operations::new(),
+            meter: Meter::new(budget),
+            tuning,
             pending: Vec::new(),
             frames: Vec::new(),
-            finisher: component::Finisher::default(),
+            finisher: component::Finisher::new(tuning.fingerprint_mask),
             next_collection: collect::LEAST_GROWTH,
             bytes_kept: 0,
             collections: 0,
@@ -136,7 +149,7 @@ impl Kernel {
     /// Apart from edges inside one component, every edge leads to a node that compares less.
     #[inline]
     pub fn component(&self, node: Node) -> Option<usize> {
-        Some(self.store.nodes[node.index()].component).filter(|&it| it != store::ACYCLIC).map(|it| it as usize)
+        Some(self.store.get(node).component).filter(|&it| it != store::ACYCLIC).map(|it| it as usize)
     }
 
     /// The number of a component's exit automaton, and the nodes that its exits are bound to.
@@ -156,10 +169,10 @@ impl Kernel {
         if self.meter.count(steps) { self.check_budget(bytes) } else { Ok(()) }
     }
 
-    /// The steps of work that this manager has done.
+    /// The steps of work that this kernel has done.
     #[inline]
     pub fn steps(&self) -> u64 {
-        self.meter.steps
+        self.meter.work()
     }
 
     /// Runs `work`, and gives `None` if it takes more than about `steps`. What it finished stays cached.
@@ -169,10 +182,15 @@ impl Kernel {
         self.meter.restore(outer, result)
     }
 
+    pub(crate) fn tuning(&self) -> Tuning {
+        self.tuning
+    }
+
     #[cold]
     fn check_budget(&mut self, scratch_bytes: usize) -> Result<()> {
         let bytes = self.bytes() + scratch_bytes;
         self.peak_bytes = self.peak_bytes.max(bytes);
+        self.store.check_no_stranger()?;
         self.meter.check(bytes)
     }
 

@@ -1,10 +1,11 @@
 //! The canonical nodes and the three unique tables. Every node is made here.
 
+use std::cell::Cell;
 use std::ops::Range;
 
 use super::index::{Index, mix};
 use super::node::{Node, Record, STATE, Track};
-use crate::{Error, Limit, Result};
+use crate::{Error, ErrorKind, Limit, Result};
 
 /// Leaves the top bit of an edge free for marks.
 pub(super) const MAX_NODES: usize = 1 << 30;
@@ -53,6 +54,8 @@ pub(super) struct Store {
     pub shared_automata: Vec<SharedAutomaton>,
     pub binds: Vec<u32>,
     pub shared_automaton_table: Index,
+    /// Whether a node beyond the store was asked for. Accessors cannot fail, so Zero stood in for it.
+    pub met_stranger: Cell<bool>,
 }
 
 impl Store {
@@ -66,7 +69,27 @@ impl Store {
 
     #[inline]
     pub fn record(&self, node: Node) -> Record {
-        self.nodes[node.index()].record
+        self.get(node).record
+    }
+
+    #[inline]
+    pub fn get(&self, node: Node) -> &Stored {
+        self.nodes.get(node.index()).unwrap_or_else(|| self.stranger())
+    }
+
+    #[cold]
+    fn stranger(&self) -> &Stored {
+        self.met_stranger.set(true);
+        &self.nodes[0]
+    }
+
+    #[inline]
+    pub fn check_no_stranger(&self) -> Result<()> {
+        #[cold]
+        fn error() -> Error {
+            Error::new(ErrorKind::ForeignHandle, "a node belongs to another manager, or to an earlier call")
+        }
+        if self.met_stranger.get() { Err(error()) } else { Ok(()) }
     }
 
     #[inline]
@@ -92,8 +115,10 @@ impl Store {
             Ok(index) => return Ok(Node((index as u32) << 1)),
             Err(vacancy) => vacancy,
         };
+        let below = self.record(Node(record.low)).label.min(self.record(Node(record.high)).label);
+        self.check_no_stranger()?;
         if !record.is_state() {
-            check_order(record.label, self.record(Node(record.low)).label.min(self.record(Node(record.high)).label))?;
+            check_order(record.label, below)?;
         }
         self.make_room(1)?;
         let index = self.nodes.len();

@@ -9,8 +9,8 @@ use super::parser::{Meaning, Parser, sort_of};
 use super::syntax::{Expr, ExprId, Relation};
 use crate::base::limits::MAX_NESTING;
 use crate::base::names::unknown_name;
+use crate::base::stack::deeper;
 use crate::mso::Sort;
-use crate::mso::stack::deeper;
 use crate::{Error, ErrorKind, Result};
 
 /// From the loosest to the tightest.
@@ -141,7 +141,7 @@ impl<'a> Parser<'a, '_> {
             return Err(self.source.error(self.token.at, format!("nested more than {MAX_NESTING} deep")));
         }
         self.depth += 1;
-        let result = deeper(|| self.climb(level))?;
+        let result = deeper(|| self.climb(level));
         self.depth -= 1;
         result
     }

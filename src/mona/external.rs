@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use crate::base::cursor::{Comments, Cursor};
-use crate::mso::table::{Branch, State, Table};
+use crate::mso::formula::table::{Branch, State, Table};
 use crate::mso::{Compiled, Sort};
 use crate::{Automaton, Error, Manager, Result, Source, Track};
 

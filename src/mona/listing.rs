@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::fmt::{self, Display, Formatter};
 
 use super::external::ExternalDfa;
-use crate::mso::table::Branch;
+use crate::mso::formula::table::Branch;
 
 /// Each lists every path of every transition diagram, and there can be exponentially many.
 impl ExternalDfa {

@@ -3,14 +3,13 @@
 use super::syntax::{Expr, ExprId, Relation, Syntax, VariableId};
 use crate::Result;
 use crate::base::HashMap;
+use crate::base::stack::deeper;
 use crate::mso::Sort;
-use crate::mso::atom::Atom;
-use crate::mso::dag::{Dag, Prop, Var};
-use crate::mso::question::{Frame, Tie};
-use crate::mso::stack::deeper;
-use crate::mso::substitute::Replacement;
-use crate::mso::terms::{PositionTerm, SetTerm};
-use crate::mso::value::Value;
+use crate::mso::formula::atom::Atom;
+use crate::mso::formula::dag::{Dag, Prop, Replacement, Var};
+use crate::mso::formula::frame::{Frame, Tie};
+use crate::mso::rewriting::terms::{PositionTerm, SetTerm};
+use crate::mso::rewriting::value::Value;
 
 /// A program's formulas.
 pub(super) struct Lowered {
@@ -227,7 +226,7 @@ impl Lowering<'_> {
     fn expression(&mut self, id: ExprId) -> Result<Meaning> {
         self.dag.spend(1);
         self.dag.check()?;
-        deeper(|| self.step(id))?
+        deeper(|| self.step(id))
     }
 
     fn step(&mut self, id: ExprId) -> Result<Meaning> {

@@ -21,9 +21,9 @@ mod syntax;
 
 pub use external::ExternalDfa;
 
-use crate::mso::answer::Signature;
-use crate::mso::dag::Dag;
-use crate::mso::question::Frame;
+use crate::mso::answering::answer::Signature;
+use crate::mso::formula::dag::Dag;
+use crate::mso::formula::frame::Frame;
 use crate::mso::{Formula, Logic};
 use crate::{Budget, Manager, Result, Source};
 

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::Error;
 use crate::mso::Sort;
-use crate::mso::table::Table;
+use crate::mso::formula::table::Table;
 
 /// An index into [`Syntax::expressions`].
 pub(super) type ExprId = usize;

@@ -1,16 +1,18 @@
 //! Formulas and terms as Rust values.
 
-use std::cell::RefCell;
+use std::collections::BTreeSet;
 use std::fmt;
 use std::ops::{BitAnd, BitOr, Not};
-use std::rc::Rc;
+use std::sync::{Arc, Mutex, MutexGuard};
 
-use super::answer::{Compiled, Signature, Verdict};
-use super::atom::Atom;
-use super::dag::{Dag, Prop, Sort, Var};
-use super::question::Tie;
-use super::terms::{MAX_CONSTANT, PositionTerm, SetTerm};
-use super::value::Value;
+use super::answering::answer::{Binding, Compiled, Model, Signature, Verdict};
+use super::answering::question::Question;
+use super::formula::atom::Atom;
+use super::formula::dag::{Dag, Prop, Sort, Var};
+use super::formula::frame::Tie;
+use super::rewriting::terms::{MAX_CONSTANT, PositionTerm, SetTerm};
+use super::rewriting::value::Value;
+use crate::base::unpoisoned;
 use crate::{Budget, Error, ErrorKind, Limit, Manager, Result};
 
 /// Declares variables, and holds the formulas over them. A clone is another reference to the same logic.
@@ -19,10 +21,11 @@ use crate::{Budget, Error, ErrorKind, Limit, Manager, Result};
 /// is above 2^31 - 1, the logic remembers that, and every later [`decide`](Formula::decide) and
 /// [`compile`](Formula::compile) fails.
 #[derive(Clone)]
-pub struct Logic(Rc<RefCell<State>>);
+pub struct Logic(Arc<Mutex<State>>);
 
 struct State {
-    dag: Dag,
+    /// A question works on a snapshot, so the lock is never held while a manager is used.
+    dag: Arc<Dag>,
     signature: Signature,
     /// In M2L, the length of the string.
     end: Option<Var>,
@@ -68,17 +71,21 @@ impl Logic {
     pub fn m2l_str() -> Self {
         let logic = Self::ws1s();
         let (end, _) = logic.declare("$", Sort::Position);
-        logic.0.borrow_mut().signature.frame.tie = Some((end, Tie::AllPositions));
-        logic.0.borrow_mut().end = Some(end);
+        logic.state().signature.frame.tie = Some((end, Tie::AllPositions));
+        logic.state().end = Some(end);
         logic
     }
 
     pub(crate) fn over(dag: Dag, signature: Signature) -> Self {
-        Self(Rc::new(RefCell::new(State { dag, signature, end: None, conditions: Vec::new() })))
+        Self(Arc::new(Mutex::new(State { dag: Arc::new(dag), signature, end: None, conditions: Vec::new() })))
     }
 
     pub(crate) fn formula(&self, value: Value) -> Formula {
         Formula(self.own(value.holds, value.defined))
+    }
+
+    fn state(&self) -> MutexGuard<'_, State> {
+        unpoisoned(&self.0)
     }
 
     fn own<T>(&self, term: T, defined: Prop) -> Owned<T> {
@@ -86,12 +93,13 @@ impl Logic {
     }
 
     fn with<T>(&self, build: impl FnOnce(&mut Dag) -> T) -> T {
-        build(&mut self.0.borrow_mut().dag)
+        build(Arc::make_mut(&mut self.state().dag))
     }
 
     /// A new variable, with the condition that it lies in the string.
     fn fresh(&self, sort: Sort) -> (Var, Prop) {
-        let State { dag, end, .. } = &mut *self.0.borrow_mut();
+        let State { dag, end, .. } = &mut *self.state();
+        let dag = Arc::make_mut(dag);
         let var = dag.fresh(sort);
         let inside = match (end.map(|end| dag.below(end)), sort) {
             (Some(all), Sort::Position) => dag.member(PositionTerm::variable(var), all),
@@ -103,9 +111,11 @@ impl Logic {
 
     fn declare(&self, name: &str, sort: Sort) -> (Var, Prop) {
         let (var, inside) = self.fresh(sort);
-        let mut state = self.0.borrow_mut();
-        state.signature.frame.vars.push(var);
-        state.signature.names.push(name.to_owned());
+        let mut state = self.state();
+        // Another thread may have declared a later variable meanwhile.
+        let at = state.signature.frame.vars.partition_point(|&other| other < var);
+        state.signature.frame.vars.insert(at, var);
+        state.signature.names.insert(at, name.to_owned());
         state.conditions.push(inside);
         (var, Prop::TRUE)
     }
@@ -154,7 +164,7 @@ impl Logic {
 
     /// The positions of the string in M2L, and `None` in WS1S.
     pub fn all_positions(&self) -> Option<Set> {
-        let end = self.0.borrow().end?;
+        let end = self.state().end?;
         Some(Set(self.own(self.with(|dag| dag.below(end)), Prop::TRUE)))
     }
 
@@ -171,7 +181,7 @@ impl Logic {
 
     /// Whether `other` is of this logic. If not, that is remembered as an error.
     fn admits<T>(&self, other: &Owned<T>) -> bool {
-        let same = Rc::ptr_eq(&self.0, &other.logic.0);
+        let same = Arc::ptr_eq(&self.0, &other.logic.0);
         if !same {
             self.with(|dag| dag.fail(Error::new(ErrorKind::ForeignHandle, "a term belongs to another logic")));
         }
@@ -225,7 +235,7 @@ impl Logic {
 
 impl fmt::Debug for Logic {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_tuple("Logic").field(&self.0.borrow().signature.names).finish()
+        f.debug_tuple("Logic").field(&self.state().signature.names).finish()
     }
 }
 
@@ -257,8 +267,8 @@ impl<T: Copy> Owned<T> {
         })
     }
 
-    fn identify(&self, var: Option<Var>) -> Option<(Rc<()>, Var)> {
-        Some((self.logic.0.borrow().signature.identity.clone(), var?))
+    fn identify(&self, var: Option<Var>) -> Option<(Arc<()>, Var)> {
+        Some((self.logic.state().signature.identity.clone(), var?))
     }
 }
 
@@ -299,30 +309,35 @@ impl Formula {
     /// Each alternation of quantifiers can cost an exponential. Fails on the budget of `manager`,
     /// if a bound variable has left its closure, or as [`Logic`] says.
     pub fn decide(&self, manager: &Manager) -> Result<Verdict> {
-        self.ask(|dag, signature, value| Ok(signature.verdict(&signature.frame.decide(dag, value, manager)?)))
+        let (dag, signature, question) = self.snapshot(Question::new);
+        Ok(signature.verdict(&signature.frame.decide(&dag, question, manager)?))
     }
 
     /// Builds the automata of the whole formula. Costs and fails as [`decide`](Self::decide) does.
     pub fn compile(&self, manager: &Manager) -> Result<Compiled> {
-        self.ask(|dag, signature, value| {
-            Ok(Compiled::new(signature.clone(), signature.frame.compile(dag, value, manager)?))
-        })
+        let (dag, signature, value) = self.snapshot(|_, value| value);
+        let automata = signature.frame.compile(&dag, value, manager)?;
+        Ok(Compiled::new(signature, automata))
     }
 
     /// As [`compile`](Self::compile), over other free variables.
     pub(crate) fn compile_over(&self, signature: &Signature, manager: &Manager) -> Result<Compiled> {
-        self.ask(|dag, _, value| Ok(Compiled::new(signature.clone(), signature.frame.compile(dag, value, manager)?)))
+        let (dag, _, value) = self.snapshot(|_, value| value);
+        Ok(Compiled::new(signature.clone(), signature.frame.compile(&dag, value, manager)?))
     }
 
-    fn ask<T>(&self, question: impl FnOnce(&mut Dag, &Signature, Value) -> Result<T>) -> Result<T> {
+    /// The logic as it is now, and what `prepare` makes of this formula under the free variables' restrictions.
+    fn snapshot<T>(&self, prepare: impl FnOnce(&mut Dag, Value) -> T) -> (Arc<Dag>, Signature, T) {
         let value = self.0.logic.value_of(self);
-        let State { dag, signature, conditions, .. } = &mut *self.0.logic.0.borrow_mut();
+        let State { dag: shared, signature, conditions, .. } = &mut *self.0.logic.state();
+        let dag = Arc::make_mut(shared);
         let condition = dag.merge_all(conditions);
         let value = value.provided(dag, condition);
-        question(dag, signature, value)
+        let prepared = prepare(dag, value);
+        (shared.clone(), signature.clone(), prepared)
     }
 
-    pub(super) fn as_variable(&self) -> Option<(Rc<()>, Var)> {
+    pub(super) fn as_variable(&self) -> Option<(Arc<()>, Var)> {
         let holds = self.0.term;
         let is_variable = |dag: &Dag| dag.atom_of(holds) == Some(Atom::Boolean) && !holds.is_negated();
         self.0.identify(self.0.logic.with(|dag| is_variable(dag).then(|| dag.vars(holds)[0])))
@@ -429,7 +444,7 @@ impl Position {
         Set(self.0.map(Dag::singleton))
     }
 
-    pub(super) fn as_variable(&self) -> Option<(Rc<()>, Var)> {
+    pub(super) fn as_variable(&self) -> Option<(Arc<()>, Var)> {
         self.0.identify(self.0.term.as_variable())
     }
 }
@@ -487,7 +502,24 @@ impl Set {
         Formula(self.0.map(Dag::is_empty))
     }
 
-    pub(super) fn as_variable(&self) -> Option<(Rc<()>, Var)> {
+    pub(super) fn as_variable(&self) -> Option<(Arc<()>, Var)> {
         self.0.identify(if let SetTerm::Variable(var) = self.0.term { Some(var) } else { None })
+    }
+}
+
+impl Model {
+    /// The value of a free Boolean variable, or `None` if `variable` is not one of this model's.
+    pub fn boolean(&self, variable: &Formula) -> Option<bool> {
+        self.find(variable.as_variable()).map(Binding::boolean)
+    }
+
+    /// The value of a free position variable, or `None` if `variable` is not one of this model's.
+    pub fn position(&self, variable: &Position) -> Option<usize> {
+        self.find(variable.as_variable())?.members().next()
+    }
+
+    /// The value of a free set variable, or `None` if `variable` is not one of this model's.
+    pub fn set(&self, variable: &Set) -> Option<BTreeSet<usize>> {
+        self.find(variable.as_variable()).map(|binding| binding.members().collect())
     }
 }

@@ -19,27 +19,14 @@
 //! # Ok::<(), shared_automata::Error>(())
 //! ```
 
-pub(crate) mod answer;
-pub(crate) mod atom;
-mod compile;
-mod conjunction;
-pub(crate) mod dag;
-mod effort;
+pub(crate) mod answering;
+mod compiling;
+pub(crate) mod formula;
 mod logic;
-mod miniscope;
-mod order;
-pub(crate) mod question;
-mod search;
-mod spelling;
-pub(crate) mod stack;
-pub(crate) mod substitute;
-pub(crate) mod table;
-pub(crate) mod terms;
+pub(crate) mod rewriting;
 #[cfg(test)]
 mod tests;
-pub(crate) mod value;
-mod words;
 
-pub use answer::{Assignment, Binding, Compiled, Model, Verdict};
-pub use dag::Sort;
+pub use answering::answer::{Assignment, Binding, Compiled, Model, Verdict};
+pub use formula::dag::Sort;
 pub use logic::{Formula, Logic, Position, Set};

@@ -2,8 +2,8 @@
 
 use fastrand::Rng;
 
-use super::effort::IMPATIENCE;
 use super::{Assignment, Formula, Logic, Model, Position, Set, Sort};
+use crate::kernel::Tuning;
 use crate::{Letter, Manager, Track};
 
 /// A variable is its index in the scope. Sets are bit masks, and Booleans 0 or 1.
@@ -204,7 +204,7 @@ fn assignment(model: &Model) -> Vec<u32> {
 }
 
 /// Returns whether the formula has both an example and a counter-example.
-fn check(seed: u64) -> bool {
+fn check(seed: u64, impatience: u64) -> bool {
     let tree = generate(&mut Rng::with_seed(seed), &mut FREE.to_vec(), Sort::Boolean, 3 + (seed % 3) as u32);
     let logic = Logic::m2l_str();
     let declare = |sort| match sort {
@@ -213,7 +213,8 @@ fn check(seed: u64) -> bool {
         Sort::Set => Term::Set(logic.set("X")),
     };
     let formula = formula(&logic, &tree, &FREE.map(declare));
-    let compiled = formula.compile(&Manager::new()).unwrap();
+    let manager = || Manager::with_tuning(Tuning { impatience, ..Tuning::default() });
+    let compiled = formula.compile(&manager()).unwrap();
     let languages = [compiled.rejected().unwrap(), compiled.accepted().unwrap()];
     let mut least = [None; 2];
     for length in 1..=LONGEST {
@@ -228,7 +229,7 @@ fn check(seed: u64) -> bool {
             }
         }
     }
-    for verdict in [formula.decide(&Manager::new()).unwrap(), compiled.verdict().unwrap()] {
+    for verdict in [formula.decide(&manager()).unwrap(), compiled.verdict().unwrap()] {
         for (model, status) in [verdict.counter_example(), verdict.example()].into_iter().zip(0..) {
             let length = model.map(Model::length);
             assert_eq!(length.filter(|&length| length <= LONGEST as usize), least[status], "seed {seed}: {tree:?}");
@@ -244,13 +245,12 @@ fn check(seed: u64) -> bool {
 
 #[test]
 fn random_formulas_agree_with_brute_force() {
-    assert!((0..300).filter(|&seed| check(seed)).count() > 100);
+    assert!((0..300).filter(|&seed| check(seed, 1)).count() > 100);
 }
 
 #[test]
-fn so_they_do_when_operations_are_put_off() {
+fn so_they_do_when_operations_are_postponed() {
     for seed in 1000..1900 {
-        IMPATIENCE.set([8, 10, 12, 14][seed as usize % 4]);
-        check(seed);
+        check(seed, 1 << [8, 10, 12, 14][seed as usize % 4]);
     }
 }

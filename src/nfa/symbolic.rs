@@ -1,47 +1,20 @@
 //! Searches that work on guards, for automata with too many minterms to list.
 
-use typed_arena::Arena;
-
 use super::algebra::{Algebra, EMPTY, GuardTable};
 use super::automaton::{Edges, Nfa};
-use super::explicit::too_many_states;
-use super::meter::Meter;
+use super::powerset::{Determinizer, SubsetAutomaton, too_many_states, within_states};
 use super::rows::{NONE, Rows, flagged};
 use crate::Result;
-use crate::base::{HashMap, HashSet};
+use crate::base::HashSet;
+use crate::base::meter::Meter;
+use crate::ops::sets::{Block, Set, StateSets, blocks, is_subset, push_state, singleton};
 
 /// An automaton without epsilon moves, ready to be explored.
 pub(super) struct Explorer<'a, A: Algebra> {
     nfa: &'a Nfa<A>,
     guards: GuardTable<A>,
     edges: Edges,
-    meter: Meter,
-}
-
-/// Sets of states, each stored once. The arena never moves one, so a search can hold sets while it adds more.
-struct Subsets<'s> {
-    arena: &'s Arena<u32>,
-    numbers: HashMap<&'s [u32], u32>,
-}
-
-impl<'s> Subsets<'s> {
-    fn new(arena: &'s Arena<u32>) -> Self {
-        Self { arena, numbers: HashMap::default() }
-    }
-
-    /// The stored set, and how many came before it.
-    fn intern(&mut self, states: &[u32]) -> (&'s [u32], u32) {
-        if let Some((&set, &number)) = self.numbers.get_key_value(states) {
-            return (set, number);
-        }
-        let (set, number) = (&*self.arena.alloc_extend(states.iter().copied()), self.numbers.len() as u32);
-        self.numbers.insert(set, number);
-        (set, number)
-    }
-
-    fn bytes(&self) -> usize {
-        self.arena.len() * size_of::<u32>() + self.numbers.allocation_size()
-    }
+    sets: StateSets,
 }
 
 /// A node of a search tree: a state with a state or a set, and the guard that leads to it from its parent.
@@ -60,23 +33,23 @@ impl<T> Visit<T> {
 
 impl<'a, A: Algebra> Explorer<'a, A> {
     pub(super) fn new(nfa: &'a Nfa<A>) -> Result<Self> {
-        let (mut guards, mut meter) = (nfa.guards.clone(), nfa.meter());
-        Ok(Self { nfa, edges: nfa.edges(&mut guards, &mut meter)?, guards, meter })
+        let mut guards = nfa.guards.clone();
+        Ok(Self { nfa, edges: nfa.edges(&mut guards, &mut nfa.meter())?, guards, sets: StateSets::new() })
     }
 
-    fn accepts(&self, set: &[u32]) -> bool {
-        set.iter().any(|&state| self.nfa.accepting[state as usize])
+    fn accepts(&self, state: u32) -> bool {
+        self.nfa.accepting[state as usize]
     }
 
     /// Cuts the guard `within` into parts on which `set` has one successor each, the empty set included.
-    fn successors(&mut self, set: &[u32], within: u32) -> Result<Vec<(u32, Vec<u32>)>> {
-        let mut moves: Vec<(u32, u32)> = set.iter().flat_map(|&state| &self.edges[state]).copied().collect();
+    fn successors(&mut self, set: Set, within: u32, meter: &mut Meter) -> Result<Vec<(u32, Vec<Block>)>> {
+        let mut moves: Vec<(u32, u32)> = self.sets.members(set).flat_map(|state| &self.edges[state]).copied().collect();
         moves.sort_unstable_by_key(|&(guard, target)| (target, guard));
         let mut parts = vec![(within, Vec::new())];
         for parallel in moves.chunk_by(|a, b| a.1 == b.1) {
             let (guard, target) = (self.guards.union(parallel.iter().map(|edge| edge.0))?, parallel[0].1);
             for at in 0..parts.len() {
-                self.meter.spend_holding(1, || self.guards.bytes() + parts.len() * (32 + 2 * moves.len()))?;
+                meter.spend_holding(1, || self.bytes() + parts.len() * (32 + 2 * moves.len()))?;
                 let inside = self.guards.and(parts[at].0, guard)?;
                 if inside == EMPTY {
                     continue;
@@ -85,7 +58,7 @@ impl<'a, A: Algebra> Explorer<'a, A> {
                     parts.push((self.guards.minus(parts[at].0, inside)?, parts[at].1.clone()));
                     parts[at].0 = inside;
                 }
-                parts[at].1.push(target);
+                push_state(&mut parts[at].1, target);
             }
         }
         Ok(parts)
@@ -93,52 +66,41 @@ impl<'a, A: Algebra> Explorer<'a, A> {
 
     /// The subset construction, without the empty set. The automaton must be trimmed and have a state.
     pub(super) fn determinize(mut self, most_states: usize) -> Result<Nfa<A>> {
-        self.meter.limit_to_states(most_states);
-        let all = self.guards.intern(&self.nfa.algebra().all());
-        let arena = Arena::new();
-        let (mut sets, mut moves, mut accepting) = (Subsets::new(&arena), Vec::new(), Vec::new());
-        let mut found = vec![sets.intern(&Vec::from_iter(flagged(&self.nfa.initial)))];
-        while let Some(&(set, source)) = found.get(accepting.len()) {
-            accepting.push(self.accepts(set));
-            for (guard, targets) in self.successors(set, all)?.into_iter().filter(|part| !part.1.is_empty()) {
-                let (successor, target) = sets.intern(&targets);
-                found.extend((target as usize == found.len()).then_some((successor, target)));
-                moves.push((source, guard, target));
-            }
-            self.meter.parked = sets.bytes() + size_of_val(&found[..]) + size_of_val(&moves[..]);
-            if found.len() > most_states {
-                return Err(too_many_states(most_states));
-            }
-        }
-        let mut dfa = Nfa::with_states(GuardTable::new(self.nfa.algebra().clone()), accepting.len());
-        dfa.moves = moves.into_iter().map(|(p, guard, q)| (p, dfa.guards.intern(self.guards.get(guard)), q)).collect();
+        let mut meter = self.nfa.meter();
+        self.sets.intern(&blocks(flagged(&self.nfa.initial)));
+        let mut construction = Determinizer::new(self, most_states);
+        let complete = within_states(&mut meter, most_states, |meter| construction.explore(meter, u64::MAX))?;
+        let (moves, accepting) = complete.ok_or_else(|| too_many_states(most_states))?;
+        let Self { nfa, guards, .. } = construction.subsets;
+        let mut dfa = Nfa::with_states(GuardTable::new(nfa.algebra().clone()), accepting.len());
+        dfa.moves = moves.pairs().map(|(p, (guard, q))| (p, dfa.guards.intern(guards.get(guard)), q)).collect();
         (dfa.initial[0], dfa.accepting) = (true, accepting);
         Ok(dfa)
     }
 
     /// A shortest word that a state of `left` accepts and no state of the ascending `right` does, by antichains.
     pub(super) fn counterexample(mut self, left: &[u32], right: &[u32]) -> Result<Option<Vec<A::Letter>>> {
-        let is_subset = |small: &[u32], large: &[u32]| small.iter().all(|state| large.binary_search(state).is_ok());
-        let arena = Arena::new();
-        let (mut sets, mut explored) = (Subsets::new(&arena), vec![Vec::new(); self.nfa.state_count()]);
+        let (mut meter, mut explored) = (self.nfa.meter(), vec![Vec::new(); self.nfa.state_count()]);
+        let right = self.sets.intern(&blocks(right.iter().copied()));
         let mut visits = Vec::from_iter(left.iter().map(|&state| Visit::root((state, right))));
         let mut next = 0;
         while let Some(&Visit { pair: (state, set), .. }) = visits.get(next) {
             let (parent, explored) = (next as u32, &mut explored[state as usize]);
             next += 1;
-            self.meter.parked = sets.bytes() + size_of_val(&visits[..]);
-            self.meter.spend(1 + explored.len())?;
-            if is_subset(&[state], set) || explored.iter().any(|&other| is_subset(other, set)) {
+            meter.parked = size_of_val(&visits[..]);
+            meter.spend_holding(1 + explored.len(), || self.bytes())?;
+            let covers = |states: &[Block]| is_subset(states, self.sets.get(set));
+            if covers(&[singleton(state)]) || explored.iter().any(|&other| covers(self.sets.get(other))) {
                 continue;
             }
-            if self.accepts(&[state]) && !self.accepts(set) {
+            if self.accepts(state) && !self.is_accepting(set) {
                 return self.word_to(&visits, parent).map(Some);
             }
             explored.push(set);
             for at in self.edges.span(state) {
                 let (within, target) = self.edges.items()[at];
-                for (guard, targets) in self.successors(set, within)? {
-                    visits.push(Visit { pair: (target, sets.intern(&targets).0), parent, guard });
+                for (guard, targets) in self.successors(set, within, &mut meter)? {
+                    visits.push(Visit { pair: (target, self.sets.intern(&targets)), parent, guard });
                 }
             }
         }
@@ -147,7 +109,8 @@ impl<'a, A: Algebra> Explorer<'a, A> {
 
     /// A shortest word that a state of `left` and a state of `right` both accept.
     pub(super) fn common_word(mut self, left: &[u32], right: &[u32]) -> Result<Option<Vec<A::Letter>>> {
-        self.meter.check(left.len() * right.len() * 2 * size_of::<Visit<u32>>())?;
+        let mut meter = self.nfa.meter();
+        meter.check(left.len() * right.len() * 2 * size_of::<Visit<u32>>())?;
         let mut visits: Vec<_> = left.iter().flat_map(|&p| right.iter().map(move |&q| Visit::root((p, q)))).collect();
         let mut seen: HashSet<(u32, u32)> = visits.iter().map(|visit| visit.pair).collect();
         // Edges with one guard are met together, so that two guards are intersected once for each pair of states.
@@ -156,12 +119,12 @@ impl<'a, A: Algebra> Explorer<'a, A> {
         while let Some(&Visit { pair: (p, q), .. }) = visits.get(next) {
             let parent = next as u32;
             next += 1;
-            if self.accepts(&[p]) && self.accepts(&[q]) {
+            if self.accepts(p) && self.accepts(q) {
                 return self.word_to(&visits, parent).map(Some);
             }
             for ours in edges[p].chunk_by(|a, b| a.0 == b.0) {
                 let bytes = || self.guards.bytes() + seen.allocation_size() + size_of_val(&visits[..]);
-                self.meter.spend_holding(ours.len() * edges[q].len(), bytes)?;
+                meter.spend_holding(ours.len() * edges[q].len(), bytes)?;
                 for theirs in edges[q].chunk_by(|a, b| a.0 == b.0) {
                     let guard = self.guards.and(ours[0].0, theirs[0].0)?;
                     if guard != EMPTY {
@@ -182,5 +145,26 @@ impl<'a, A: Algebra> Explorer<'a, A> {
         let path = std::iter::successors(visits.get(last as usize), |visit| visits.get(visit.parent as usize));
         let guards: Vec<u32> = path.filter(|visit| visit.parent != NONE).map(|visit| visit.guard).collect();
         guards.into_iter().rev().map(|guard| self.guards.letter(guard)).collect()
+    }
+}
+
+impl<A: Algebra> SubsetAutomaton for Explorer<'_, A> {
+    fn len(&self) -> usize {
+        self.sets.len()
+    }
+
+    fn is_accepting(&self, set: Set) -> bool {
+        self.sets.members(set).any(|state| self.accepts(state))
+    }
+
+    fn expand(&mut self, set: Set, row: &mut Vec<(u32, Set)>, meter: &mut Meter) -> Result<()> {
+        let all = self.guards.intern(&self.nfa.algebra().all());
+        let parts = self.successors(set, all, meter)?.into_iter().filter(|(_, targets)| !targets.is_empty());
+        row.extend(parts.map(|(guard, targets)| (guard, self.sets.intern(&targets))));
+        Ok(())
+    }
+
+    fn bytes(&self) -> usize {
+        self.guards.bytes() + self.sets.bytes()
     }
 }

@@ -6,36 +6,18 @@
 //! once unions have taken more than an allowance, they take turns with two [`Rivals`]: plain
 //! subsets, and a double reversal. The first to finish wins.
 
-use std::rc::Rc;
-
-use super::letter::sorted_tracks;
 use super::reach::{Look, Reach};
-use super::subsets::{Rivals, Shares};
+use super::subsets::Rivals;
+use super::tracks::Tracks;
 use crate::{Adaptor, Automaton, Error, Guard, Kernel, Limit, Node, Result, Step, Track};
 
+// Both constants trade the cost of setting up the rivals, which most projections do not need, against the delay
+// before a rival can win. They were set on `benches/projection.rs` and on MONA's benchmark programs.
+
 /// Steps that unions may take before subsets are tried at all.
-const HEAD_START: u64 = if cfg!(test) { 0 } else { 20_000 };
+const HEAD_START: u64 = 20_000;
 /// Steps that unions may take for each node of the source, and for each node that the projection explores.
-const ALLOWANCE: u64 = if cfg!(test) { 0 } else { 4 };
-
-/// What the rivals get for each `turn` of unions. Reversal mostly wins soon or not at all, so its share falls.
-fn shares(turn: u64) -> Shares {
-    Shares { reversal: (3 * turn).min(100_000).max(turn / 2), plain: 4 * turn }
-}
-
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) struct Tracks(Rc<[Track]>);
-
-impl Tracks {
-    pub fn new(tracks: &[Track]) -> Self {
-        Self(sorted_tracks(tracks.iter().copied()).into())
-    }
-
-    #[inline]
-    pub fn contains(&self, track: Track) -> bool {
-        self.0.binary_search(&track).is_ok()
-    }
-}
+const ALLOWANCE: u64 = 4;
 
 /// Decides whether a state reaches acceptance on letters that are 0 outside `tracks`.
 struct Padding {
@@ -82,7 +64,9 @@ struct Unions {
     padding: Option<Padding>,
     /// Steps that unions may still take before the rivals have their next turn.
     credit: u64,
-    /// The length of the next turn of unions.
+    /// The steps that unions get for each node.
+    allowance: u64,
+    /// The length of a first turn in the race.
     turn: u64,
     rivals: Option<Rivals>,
     /// Whether the allowance for the source has been granted.
@@ -105,12 +89,12 @@ impl Unions {
         Ok(node)
     }
 
-    /// Turns grow, so that one large union, which starts again each time, ends after a few.
+    /// Lets the rivals run until it is the turn of unions again. Fails if one of them finishes.
     #[cold]
     fn yield_turn(&mut self, kernel: &mut Kernel) -> Result<()> {
         if !std::mem::replace(&mut self.is_measured, true) {
             // The rivals need several passes over the source just to begin.
-            self.credit = ALLOWANCE * kernel.stored_nodes(self.source)?.len() as u64;
+            self.credit = self.allowance * kernel.stored_nodes(self.source)?.len() as u64;
             self.turn = self.turn.max(self.credit);
             return Ok(());
         }
@@ -124,15 +108,12 @@ impl Unions {
                     }
                     None => self.source,
                 };
-                self.rivals.insert(Rivals::new(kernel, source, self.tracks.clone())?)
+                self.rivals.insert(Rivals::new(kernel, source, self.tracks.clone(), self.turn)?)
             }
         };
-        self.rival_won = rivals.advance(kernel, shares(self.turn))?;
-        if self.rival_won {
-            return Err(Error::reached(Limit::Cancelled, "a subset construction finished first"));
-        }
-        self.turn += self.turn / 2 + 1;
-        self.credit = self.turn;
+        let turn = rivals.advance(kernel)?;
+        self.rival_won = turn.is_none();
+        self.credit = turn.ok_or_else(|| Error::reached(Limit::Cancelled, "a subset construction finished first"))?;
         Ok(())
     }
 }
@@ -142,7 +123,7 @@ impl Adaptor for Unions {
 
     #[inline]
     fn step(&mut self, kernel: &mut Kernel, node: Node) -> Result<Step<Node>> {
-        self.credit += ALLOWANCE;
+        self.credit += self.allowance;
         let step = match &mut self.padding {
             Some(padding) => padding.step(kernel, node)?,
             None => kernel.view(node),
@@ -180,9 +161,18 @@ impl Kernel {
         let tracks = Tracks::new(tracks);
         let operation = self.named_operation(&(tracks.clone(), if padded { "exists padded" } else { "exists" }));
         let padding = padded.then(|| Padding::new(&tracks));
-        let (credit, turn) = (HEAD_START, HEAD_START);
-        let mut unions =
-            Unions { source, tracks, padding, credit, turn, rivals: None, is_measured: false, rival_won: false };
+        let [turn, allowance] = [HEAD_START, ALLOWANCE].map(|steps| steps / self.tuning().impatience);
+        let mut unions = Unions {
+            source,
+            tracks,
+            padding,
+            credit: turn,
+            allowance,
+            turn,
+            rivals: None,
+            is_measured: false,
+            rival_won: false,
+        };
         let result = unions.resolve(self, source).and_then(|start| self.run(operation, &mut unions, start));
         match unions.rivals {
             Some(rivals) if unions.rival_won => rivals.finish(self),

@@ -1,6 +1,6 @@
 //! Renaming of tracks.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::fold::{Part, fold_diagram};
 use crate::base::HashMap;
@@ -8,7 +8,7 @@ use crate::{Adaptor, Automaton, Error, Guard, Kernel, Node, Result, Step, Track}
 
 /// Pairs of an old and a new track, sorted. Other tracks keep their place.
 #[derive(Clone, PartialEq, Eq, Hash)]
-struct Renaming(Rc<[(Track, Track)]>);
+struct Renaming(Arc<[(Track, Track)]>);
 
 impl Renaming {
     fn new(pairs: &[(Track, Track)]) -> Result<Self> {

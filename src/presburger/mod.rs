@@ -17,22 +17,12 @@
 //! # Ok::<(), shared_automata::Error>(())
 //! ```
 
-mod algebra;
-mod automata;
-mod extremum;
 mod normal;
-mod relation;
-mod search;
-mod set;
+mod sets;
 mod simplify;
 mod solver;
-mod space;
 mod syntax;
 
-pub use automata::Domain;
-pub use extremum::Extremum;
-pub use relation::Relation;
-pub use set::{Models, Set};
+pub use sets::{Domain, Extremum, Models, Relation, Set, Space};
 pub use solver::{Method, Model, Solver};
-pub use space::Space;
 pub use syntax::{Formula, Symbol, Term, Variable};

@@ -3,9 +3,9 @@
 use regex_syntax::hir::{Class, Hir, HirKind, Look, Repetition};
 
 use super::text::{all_characters, characters, class_characters};
+use crate::base::meter::Meter;
 use crate::base::{HashMap, HashSet};
 use crate::nfa::algebra::{GuardTable, Intervals};
-use crate::nfa::meter::Meter;
 use crate::{Budget, Error, Limit, Result};
 
 /// How many parts a pattern may have once its counted repetitions are written out.

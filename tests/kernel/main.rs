@@ -4,4 +4,9 @@ mod limits;
 mod oracle;
 mod paper;
 mod queries;
+mod threads;
 mod traps;
+
+fn manager() -> shared_automata::Manager {
+    shared_automata::Manager::new()
+}

@@ -7,8 +7,8 @@
 
 use super::refill;
 use crate::Result;
+use crate::base::meter::Meter;
 use crate::kernel::index::{Index, mix};
-use crate::kernel::meter::Meter;
 use crate::kernel::node::Record;
 
 #[derive(Default)]
@@ -28,6 +28,7 @@ impl Fingerprints {
         nodes: &[Record],
         states: usize,
         exits: usize,
+        mask: u64,
         leaders: &mut Vec<u32>,
     ) -> Result<Option<usize>> {
         refill(leaders, states, 0);
@@ -39,7 +40,7 @@ impl Fingerprints {
         let (mut classes, mut round) = (1, 0);
         while classes < states {
             meter.spend(nodes.len() / 16)?;
-            self.hash_round(nodes, states);
+            self.hash_round(nodes, states, mask);
             let found = self.group();
             if found <= classes {
                 break;
@@ -54,14 +55,14 @@ impl Fingerprints {
         Ok((0..states).min_by_key(|&state| self.hashes[state]))
     }
 
-    fn hash_round(&mut self, nodes: &[Record], states: usize) {
+    fn hash_round(&mut self, nodes: &[Record], states: usize, mask: u64) {
         let hashes = &mut self.hashes[..];
         for (index, test) in nodes.iter().enumerate().skip(states) {
             let (low, high) = (hashes[(test.low >> 1) as usize], edge_hash(hashes, test.high));
             hashes[index] = if low == high { low } else { scramble(mix(low ^ u64::from(test.label), high)) };
         }
         self.next.clear();
-        self.next.extend(nodes[..states].iter().map(|state| scramble(edge_hash(hashes, state.low))));
+        self.next.extend(nodes[..states].iter().map(|state| scramble(edge_hash(hashes, state.low)) & mask));
     }
 
     /// Groups the states by their next hash, and returns the number of groups.
@@ -89,6 +90,5 @@ fn edge_hash(hashes: &[u64], edge: u32) -> u64 {
 #[inline]
 fn scramble(word: u64) -> u64 {
     let product = (word ^ word >> 32).wrapping_mul(0xbf58_476d_1ce4_e5b9).wrapping_add(0x2545_f491_4f6c_dd1d);
-    // The crate's own unit tests keep six bits, so that collisions are common and their handling is exercised.
-    if cfg!(test) { product >> 58 << 58 } else { product ^ product >> 29 }
+    product ^ product >> 29
 }

@@ -9,8 +9,8 @@ use super::draft::{Draft, LOCAL};
 use super::refill;
 use crate::Result;
 use crate::base::HashMap;
+use crate::base::meter::Meter;
 use crate::kernel::Node;
-use crate::kernel::meter::Meter;
 use crate::kernel::node::Record;
 use crate::kernel::store::{ACYCLIC, Store};
 

@@ -12,7 +12,7 @@ use std::collections::BinaryHeap;
 use std::ops::Range;
 
 use crate::Result;
-use crate::kernel::meter::Meter;
+use crate::base::meter::Meter;
 use crate::kernel::node::{Record, renumber};
 
 const TRANSPARENT: u32 = u32::MAX;

@@ -4,8 +4,8 @@
 
 use super::fingerprint::Fingerprints;
 use super::{hopcroft, refill};
+use crate::base::meter::Meter;
 use crate::kernel::index::{Index, Near};
-use crate::kernel::meter::Meter;
 use crate::kernel::node::Record;
 use crate::{Error, Result};
 
@@ -42,8 +42,9 @@ impl Minimiser {
         nodes: &[Record],
         states: usize,
         exits: usize,
+        fingerprint_mask: u64,
     ) -> Result<Minimal<'_>> {
-        match self.fingerprints.propose(meter, nodes, states, exits, &mut self.leaders)? {
+        match self.fingerprints.propose(meter, nodes, states, exits, fingerprint_mask, &mut self.leaders)? {
             Some(first) if self.merge(nodes, states, exits) => self.order(first, states, exits),
             _ => {
                 self.hopcroft(meter, nodes, states, exits)?;

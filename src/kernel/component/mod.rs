@@ -7,9 +7,9 @@ pub(super) mod hopcroft;
 mod minimise;
 
 use super::canonicalise::Pending;
-use super::meter::Meter;
 use super::store::Store;
 use crate::Result;
+use crate::base::meter::Meter;
 use draft::Draft;
 use homomorphism::Homomorphism;
 use minimise::Minimiser;
@@ -23,22 +23,28 @@ pub(super) struct Finisher {
     draft: Draft,
     homomorphism: Homomorphism,
     minimiser: Minimiser,
+    fingerprint_mask: u64,
     pub components: u64,
     pub folds: u64,
 }
 
 impl Finisher {
+    pub fn new(fingerprint_mask: u64) -> Self {
+        Self { fingerprint_mask, ..Self::default() }
+    }
+
     /// The canonical edge of each node of `pending`, which starts at position `root` of its stack.
     pub fn finish(&mut self, store: &mut Store, meter: &mut Meter, pending: &[Pending], root: u32) -> Result<&[u32]> {
         self.components += 1;
         self.draft.lay_out(store, pending, root)?;
+        store.check_no_stranger()?;
         if let Some(image) = self.homomorphism.find(store, meter, &self.draft)? {
             self.folds += 1;
             return Ok(self.draft.edges(|local| image[local]));
         }
         self.draft.bind();
         let Draft { nodes, states, exits, .. } = &self.draft;
-        let minimal = self.minimiser.minimise(meter, nodes, *states, exits.len())?;
+        let minimal = self.minimiser.minimise(meter, nodes, *states, exits.len(), self.fingerprint_mask)?;
         store.make_room(minimal.nodes.len())?;
         let exit_automaton = store.exit_automaton(minimal.nodes, minimal.states, exits.len());
         let first_node = store.shared_automaton(exit_automaton, exits);
@@ -53,7 +59,7 @@ impl Finisher {
 
     /// Frees the scratch space, and all that mentions stored nodes.
     pub fn release(&mut self) {
-        *self = Self { components: self.components, folds: self.folds, ..Self::default() };
+        *self = Self { components: self.components, folds: self.folds, ..Self::new(self.fingerprint_mask) };
     }
 }
 

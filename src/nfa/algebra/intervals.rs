@@ -1,14 +1,14 @@
 //! Unions of intervals of numbers: character classes, and the state formulas of `.mata`.
 
 use std::ops::Range;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::{Algebra, Minterm, minterms_of_points};
 use crate::{Budget, Result};
 
 /// The strictly ascending numbers at which membership changes, starting outside the set.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub(crate) struct IntervalSet(Rc<[u32]>);
+pub(crate) struct IntervalSet(Arc<[u32]>);
 
 impl IntervalSet {
     /// The union of ascending intervals that do not overlap.

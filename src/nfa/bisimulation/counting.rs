@@ -2,8 +2,8 @@
 
 use super::worklists::Compounds;
 use crate::Result;
+use crate::base::meter::Meter;
 use crate::nfa::automaton::Edges;
-use crate::nfa::meter::Meter;
 use crate::nfa::partition::{Keyed, Partition};
 use crate::nfa::rows::NONE;
 

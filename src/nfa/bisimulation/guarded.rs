@@ -7,9 +7,9 @@ use std::ops::Range;
 
 use super::worklists::{ChangedBlocks, Compounds};
 use crate::Result;
+use crate::base::meter::Meter;
 use crate::nfa::algebra::{Algebra, EMPTY, GuardTable};
 use crate::nfa::automaton::Edges;
-use crate::nfa::meter::Meter;
 use crate::nfa::partition::{Keyed, Partition};
 use crate::nfa::rows::Rows;
 

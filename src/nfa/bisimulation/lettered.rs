@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::worklists::{ChangedBlocks, Compounds};
 use crate::Result;
-use crate::nfa::meter::Meter;
+use crate::base::meter::Meter;
 use crate::nfa::partition::{Keyed, Partition};
 use crate::nfa::rows::Rows;
 

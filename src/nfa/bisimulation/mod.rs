@@ -1,8 +1,8 @@
 //! Coarsest bisimulations, by six algorithms on one partition structure.
 
 mod bags;
+mod counters;
 mod counting;
-mod diagrams;
 mod guarded;
 pub(super) mod lettered;
 mod worklists;
@@ -12,14 +12,14 @@ use std::hash::Hash;
 use std::str::FromStr;
 
 use self::bags::Bags;
-use self::diagrams::Diagrams;
+use self::counters::Counters;
 use super::algebra::Algebra;
 use super::automaton::{Edges, Nfa, State};
 use super::explicit::{Expansion, Minterms, Table};
-use super::meter::Meter;
 use super::partition::Partition;
 use super::rows::Rows;
 use crate::base::HashMap;
+use crate::base::meter::Meter;
 use crate::base::names::unknown_name;
 use crate::{Error, Limit, Result};
 
@@ -219,11 +219,11 @@ impl<A: Algebra> Nfa<A> {
             Algorithm::Greedy => guarded::greedy(&edges, &mut guards, partition, meter)?,
             Algorithm::Counting => counting::refine(&edges, &mut Bags::new(&mut guards), partition, meter)?,
             Algorithm::PaigeTarjan => {
-                let mut diagrams = match Diagrams::of_bdds(self.algebra(), guards.as_slice(), meter)? {
+                let mut diagrams = match Counters::of_bdds(self.algebra(), guards.as_slice(), meter)? {
                     Some(diagrams) => diagrams,
                     None => {
                         let minterms = Minterms::of(&guards, Expansion::Required)?.ok_or_else(too_many)?;
-                        Diagrams::of_letters(&minterms.of_guard, minterms.guards.len())
+                        Counters::of_letters(&minterms.of_guard, minterms.guards.len())
                     }
                 };
                 counting::refine(&edges, &mut diagrams, partition, meter)?

@@ -3,14 +3,15 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::route::{Route, Search, turn};
+use super::route::{Direction, Route, Search, race};
 use super::subsets::{Scratch, Subsets};
 use super::table::Table;
-use crate::Result;
 use crate::base::HashSet;
+use crate::base::meter::Meter;
 use crate::nfa::automaton::Edges;
-use crate::nfa::meter::Meter;
+use crate::nfa::powerset::SubsetAutomaton;
 use crate::nfa::rows::{NONE, distances, flagged};
+use crate::{Error, Result};
 
 /// The number of the empty set.
 const NO_STATES: u32 = 0;
@@ -172,23 +173,24 @@ impl Search for Antichains {
 /// A word that the first `left_states` states of `both` accept and the others do not.
 pub(crate) fn counterexample(both: &Table, left_states: u32, meter: &mut Meter) -> Result<Option<Vec<u32>>> {
     let (left, right) = (both.part(0..left_states), both.part(left_states..both.len() as u32));
-    let turn = turn(both);
     let mut forward = Route::new(right.clone().with_candidates(&left), Antichains::new);
-    if let Some(outcome) = forward.search(meter, turn)? {
-        return Ok(outcome);
-    }
-    let (left, right) = (left.trim(), right.trim());
-    let mut backward = Route::new(right.reverse().with_candidates(&left.reverse()), Antichains::new);
-    loop {
-        meter.parked = backward.bytes();
-        forward.reduce(meter, turn)?;
-        if let Some(outcome) = forward.search(meter, turn)? {
-            return Ok(outcome);
+    let (mut race, mut backward, mut parts) = (race(both), None, Some((left, right)));
+    while let Some((direction, turn)) = race.next_turn() {
+        if let Some((left, right)) = parts.take_if(|_| direction == Direction::Backward) {
+            backward =
+                Some(Route::new(right.trim().reverse().with_candidates(&left.trim().reverse()), Antichains::new));
         }
-        meter.parked = forward.bytes();
-        if let Some(outcome) = backward.search(meter, turn)? {
-            return Ok(outcome.map(|word| word.into_iter().rev().collect()));
+        if let (Direction::Backward, Some(backward)) = (direction, &mut backward) {
+            meter.parked = forward.bytes();
+            if let Some(outcome) = backward.advance(meter, turn)? {
+                return Ok(outcome.map(|word| word.into_iter().rev().collect()));
+            }
+        } else {
+            meter.parked = backward.as_ref().map_or(0, Route::bytes);
+            if let Some(outcome) = forward.advance(meter, turn)? {
+                return Ok(outcome);
+            }
         }
-        backward.reduce(meter, turn)?;
     }
+    Err(Error::internal("both searches for a counter-example have stopped"))
 }

@@ -1,77 +1,51 @@
 //! Minimal DFAs: the subset construction and Brzozowski's double reversal, in turns.
 
-use std::mem::take;
-
-use super::route::{Route, Search, turn};
+use super::route::{Direction, Route, Search, race};
 use super::subsets::Subsets;
 use super::table::Table;
-use crate::nfa::automaton::Edges;
-use crate::nfa::meter::Meter;
-use crate::{Error, Limit, Result};
+use crate::Result;
+use crate::base::meter::Meter;
+use crate::nfa::powerset::{Determinizer, too_many_states, within_states};
 
-pub(crate) fn too_many_states(most_states: usize) -> Error {
-    Error::reached(Limit::Capacity, format!("state limit reached: determinising needs more than {most_states} states"))
+/// On a trimmed table it gives a trimmed DFA.
+type Construction = Determinizer<Subsets>;
+
+fn start(table: &Table, mut subsets: Subsets, most_states: usize) -> Construction {
+    subsets.intern(&table.initial);
+    Determinizer::new(subsets, most_states)
 }
 
-/// Breadth-first subset construction of a trimmed table, which gives a trimmed DFA.
-struct Determinizer {
-    subsets: Subsets,
-    letters: usize,
-    moves: Edges,
-    accepting: Vec<bool>,
-    most_states: usize,
-}
-
-impl Determinizer {
-    fn new(table: &Table, mut subsets: Subsets, most_states: usize) -> Self {
-        subsets.intern(&table.initial);
-        Self { subsets, letters: table.letters, moves: Edges::default(), accepting: Vec::new(), most_states }
-    }
-
-    fn is_stuck(&self) -> bool {
-        self.subsets.len() > self.most_states
-    }
-}
-
-impl Search for Determinizer {
+impl Search for Construction {
     type Outcome = Table;
 
     fn restart(&self, table: &Table, subsets: Subsets) -> Self {
-        Self::new(table, subsets, self.most_states)
+        start(table, subsets, self.most_states)
     }
 
     fn run(&mut self, meter: &mut Meter, until: u64) -> Result<Option<Table>> {
-        let mut row = Vec::new();
-        while self.moves.len() < self.subsets.len() {
-            if meter.work() >= until || self.is_stuck() {
-                return Ok(None);
-            }
-            let set = self.moves.len() as u32;
-            let work = self.subsets.successors(set, &mut row);
-            self.moves.push_row(row.drain(..));
-            self.accepting.push(self.subsets.is_accepting(set));
-            meter.spend_holding(work, || self.bytes())?;
-        }
-        let (moves, accepting) = (take(&mut self.moves), take(&mut self.accepting));
-        Ok(Some(Table { letters: self.letters, moves, accepting, initial: vec![0], candidates: Vec::new() }))
+        let letters = self.subsets.letter_count();
+        let table = |(moves, accepting)| Table { letters, moves, accepting, initial: vec![0], candidates: Vec::new() };
+        Ok(self.explore(meter, until)?.map(table))
     }
 
     fn bytes(&self) -> usize {
-        self.subsets.bytes() + self.moves.bytes()
+        self.table_bytes()
     }
 }
 
-/// Brzozowski's route.
+/// The stages of the double reversal.
 enum Backward {
+    Waiting(Table),
     /// Determinises the reverse.
-    First(Box<Route<Determinizer>>),
+    First(Box<Route<Construction>>),
     /// Determinises the reverse of that DFA. Its subsets are exactly the states of the minimal DFA.
-    Second(Box<Determinizer>),
+    Second(Box<Construction>),
 }
 
 impl Backward {
     fn bytes(&self) -> usize {
         match self {
+            Self::Waiting(table) => table.moves.bytes(),
             Self::First(route) => route.bytes(),
             Self::Second(search) => search.bytes(),
         }
@@ -80,52 +54,52 @@ impl Backward {
 
 /// The minimal partial DFA. No route may hold more than `most_states` subsets.
 pub(crate) fn minimal_dfa(table: Table, most_states: usize, meter: &mut Meter) -> Result<Table> {
-    meter.limit_to_states(most_states);
     let table = table.trim();
-    let dfa = if table.initial.len() <= 1 && table.has_deterministic_moves() {
-        table.minimize_deterministic(meter)?
-    } else {
-        race(table, most_states, meter)?
-    };
+    let dfa = within_states(meter, most_states, |meter| {
+        if table.initial.len() <= 1 && table.has_deterministic_moves() {
+            table.minimize_deterministic(meter)
+        } else {
+            determinize(table, most_states, meter)
+        }
+    })?;
     if dfa.len() > most_states { Err(too_many_states(most_states)) } else { Ok(dfa) }
 }
 
-fn race(table: Table, most_states: usize, meter: &mut Meter) -> Result<Table> {
-    let turn = turn(&table);
-    let route = |table| Route::new(table, |table, subsets| Determinizer::new(table, subsets, most_states));
-    let mut forward = route(table.clone());
-    if let Some(dfa) = forward.search(meter, turn)? {
-        return dfa.minimize_deterministic(meter);
-    }
-    let mut backward = Backward::First(Box::new(route(table.reverse())));
-    loop {
-        let work = meter.work();
-        let was_reduced = forward.is_reduced();
-        meter.parked = forward.bytes();
-        match &mut backward {
-            Backward::First(route) => match route.search(meter, turn)? {
+fn determinize(table: Table, most_states: usize, meter: &mut Meter) -> Result<Table> {
+    let route = |table| Route::new(table, |table, subsets| start(table, subsets, most_states));
+    let is_stuck = |route: &Route<Construction>| route.final_search().is_some_and(Construction::is_stuck);
+    let (mut race, mut forward, mut backward) = (race(&table), route(table.clone()), Backward::Waiting(table));
+    while let Some((direction, turn)) = race.next_turn() {
+        meter.parked = if direction == Direction::Forward { backward.bytes() } else { forward.bytes() };
+        match (direction, &mut backward) {
+            (Direction::Forward, _) => match forward.advance(meter, turn)? {
+                Some(dfa) => {
+                    drop((forward, backward));
+                    meter.parked = 0;
+                    return dfa.minimize_deterministic(meter);
+                }
+                None if is_stuck(&forward) => race.retire(direction),
+                None => {}
+            },
+            (Direction::Backward, Backward::Waiting(table)) => {
+                backward = Backward::First(Box::new(route(table.reverse())));
+                race.took(direction, 0);
+            }
+            (Direction::Backward, Backward::First(route)) => match route.advance(meter, turn)? {
                 Some(dfa) => {
                     let table = dfa.minimize_deterministic(meter)?.reverse();
-                    backward =
-                        Backward::Second(Box::new(Determinizer::new(&table, Subsets::new(&table, None), most_states)));
+                    backward = Backward::Second(Box::new(start(&table, Subsets::new(&table, None), most_states)));
+                    race.took(direction, 0);
                 }
-                None => route.reduce(meter, turn)?,
+                None if is_stuck(route) => race.retire(direction),
+                None => {}
             },
-            Backward::Second(search) => match search.run(meter, work + turn)? {
+            (Direction::Backward, Backward::Second(search)) => match search.run(meter, meter.work() + turn)? {
                 Some(dfa) => return Ok(dfa),
-                None if search.is_stuck() => return Err(too_many_states(most_states)),
+                None if search.is_stuck() => break,
                 None => {}
             },
         }
-        meter.parked = backward.bytes();
-        forward.reduce(meter, turn)?;
-        if let Some(dfa) = forward.search(meter, turn)? {
-            drop((forward, backward));
-            meter.parked = 0;
-            return dfa.minimize_deterministic(meter);
-        }
-        if was_reduced && meter.work() == work {
-            return Err(too_many_states(most_states));
-        }
     }
+    Err(too_many_states(most_states))
 }

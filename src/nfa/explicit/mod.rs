@@ -8,14 +8,14 @@ mod subsets;
 mod table;
 
 pub(super) use antichains::counterexample;
-pub(super) use determinize::{minimal_dfa, too_many_states};
+pub(super) use determinize::minimal_dfa;
 pub(super) use table::Table;
 
 use super::algebra::{Algebra, GuardTable};
 use super::automaton::Nfa;
-use super::meter::Meter;
 use super::rows::{Rows, flagged};
 use crate::Result;
+use crate::base::meter::Meter;
 
 /// How much larger than the symbolic automaton the explicit one may be.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -4,11 +4,13 @@
 //! search and the reduction take turns, and the search starts again on each reduced automaton.
 
 use super::simulation::Simulation;
-use super::subsets::{Chunk, Subsets};
+use super::subsets::Subsets;
 use super::table::Table;
 use crate::Result;
-use crate::nfa::meter::Meter;
+use crate::base::meter::Meter;
+use crate::base::race::Race;
 use crate::nfa::rows::Rows;
+use crate::ops::sets::Block;
 
 /// A search that can be paused.
 pub(super) trait Search {
@@ -32,25 +34,41 @@ enum Reduction {
 pub(super) struct Route<S> {
     search: S,
     reduction: Reduction,
+    has_searched: bool,
 }
 
-/// The work of one turn: enough for the subsets of an automaton that is nearly deterministic.
-pub(super) fn turn(table: &Table) -> u64 {
-    16 * table.size() as u64 + (1 << 14)
+/// Whether a search reads words from their start or, on the reversed automaton, from their end.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Direction {
+    Forward,
+    Backward,
+}
+
+/// A race of both directions. The first turn is enough for the subsets of an automaton that is nearly
+/// deterministic, so that most automata in `benches/peers/mata.py` are never reversed or reduced.
+pub(super) fn race(table: &Table) -> Race<Direction> {
+    Race::new(16 * table.size() as u64 + (1 << 14), [(Direction::Forward, 1), (Direction::Backward, 1)])
 }
 
 impl<S: Search> Route<S> {
     pub(super) fn new(table: Table, start: impl FnOnce(&Table, Subsets) -> S) -> Self {
-        Self { search: start(&table, Subsets::new(&table, None)), reduction: Reduction::Bisimulation(table) }
+        Self {
+            search: start(&table, Subsets::new(&table, None)),
+            reduction: Reduction::Bisimulation(table),
+            has_searched: false,
+        }
     }
 
-    /// Gives the search one turn.
-    pub(super) fn search(&mut self, meter: &mut Meter, turn: u64) -> Result<Option<S::Outcome>> {
+    /// One turn of the search. Each but the first comes after a turn of the reduction.
+    pub(super) fn advance(&mut self, meter: &mut Meter, turn: u64) -> Result<Option<S::Outcome>> {
+        if std::mem::replace(&mut self.has_searched, true) {
+            self.reduce(meter, turn)?;
+        }
         self.search.run(meter, meter.work() + turn)
     }
 
     /// Gives the reduction its turn, which is longer: unlike the search, it is sure to end soon.
-    pub(super) fn reduce(&mut self, meter: &mut Meter, turn: u64) -> Result<()> {
+    fn reduce(&mut self, meter: &mut Meter, turn: u64) -> Result<()> {
         self.reduction = match std::mem::replace(&mut self.reduction, Reduction::Done) {
             Reduction::Bisimulation(table) => {
                 let shrinks = |before: usize, after: &Table| 4 * after.len() <= 3 * before;
@@ -83,12 +101,13 @@ impl<S: Search> Route<S> {
         Ok(())
     }
 
-    fn restart(&mut self, table: &Table, below: Option<Rows<Chunk>>) {
+    fn restart(&mut self, table: &Table, below: Option<Rows<Block>>) {
         self.search = self.search.restart(table, Subsets::new(table, below));
     }
 
-    pub(super) fn is_reduced(&self) -> bool {
-        matches!(self.reduction, Reduction::Done)
+    /// The search, once no reduction will start it again.
+    pub(super) fn final_search(&self) -> Option<&S> {
+        matches!(self.reduction, Reduction::Done).then_some(&self.search)
     }
 
     pub(super) fn bytes(&self) -> usize {

@@ -1,11 +1,11 @@
 //! The largest forward simulation, on a bit matrix.
 
-use super::subsets::{Chunk, chunks};
 use super::table::Table;
 use crate::Result;
+use crate::base::meter::Meter;
 use crate::nfa::automaton::Edges;
-use crate::nfa::meter::Meter;
 use crate::nfa::rows::{NONE, Rows, flagged, ones, postorder};
+use crate::ops::sets::{Block, blocks};
 
 /// The matrix takes 128 MB at this size.
 const MOST_STATES: usize = 1 << 15;
@@ -165,7 +165,7 @@ impl Simulation {
 
     /// Merges the states that simulate each other, and drops each move whose target is simulated by another
     /// target of the same state and letter. Also returns the states that each new state strictly simulates.
-    pub(super) fn reduce(&self, meter: &mut Meter) -> Result<(Table, Rows<Chunk>)> {
+    pub(super) fn reduce(&self, meter: &mut Meter) -> Result<(Table, Rows<Block>)> {
         let (mut numbers, mut leaders) = (vec![NONE; self.table.len()], Vec::new());
         for state in 0..self.table.len() as u32 {
             if numbers[state as usize] == NONE {
@@ -195,7 +195,7 @@ impl Simulation {
                     |low: u32| group.iter().any(|&(_, high)| lower(high)[low as usize / 64] >> (low % 64) & 1 == 1);
                 group.iter().copied().filter(move |&(_, target)| !beaten(target))
             }));
-            below.push_row(chunks(members(lower(state))));
+            below.push_row(blocks(members(lower(state))));
         }
         table.moves = moves;
         Ok((table, below))

@@ -1,43 +1,11 @@
 //! The subset automaton of a table, one subset at a time.
 
 use super::table::Table;
-use crate::nfa::rows::{Rows, UniqueRows, ones};
-
-/// Up to 32 neighbouring states: a word number in the high half, and that word's bits in the low half.
-///
-/// A set is its ascending nonzero chunks. That is as short as a list if it is sparse, and nearly as short
-/// as a bit set if it is dense.
-pub(super) type Chunk = u64;
-
-#[inline]
-fn word(chunk: Chunk) -> usize {
-    (chunk >> 32) as usize
-}
-
-#[inline]
-fn bits(chunk: Chunk) -> u32 {
-    chunk as u32
-}
-
-fn singleton(state: u32) -> Chunk {
-    u64::from(state / 32) << 32 | 1 << (state % 32)
-}
-
-fn members(set: &[Chunk]) -> impl Iterator<Item = u32> {
-    set.iter().flat_map(|&chunk| ones(bits(chunk).into()).map(move |bit| word(chunk) as u32 * 32 + bit))
-}
-
-/// The chunks of ascending states.
-pub(super) fn chunks(states: impl Iterator<Item = u32>) -> impl Iterator<Item = Chunk> {
-    let mut singletons = states.map(singleton).peekable();
-    std::iter::from_fn(move || {
-        let mut chunk = singletons.next()?;
-        while let Some(next) = singletons.next_if(|&next| word(next) == word(chunk)) {
-            chunk |= next;
-        }
-        Some(chunk)
-    })
-}
+use crate::Result;
+use crate::base::meter::Meter;
+use crate::nfa::powerset::SubsetAutomaton;
+use crate::nfa::rows::Rows;
+use crate::ops::sets::{Block, StateSets, bits, members, singleton, word};
 
 /// A bit set over all states that is cleared in time linear in its nonzero words.
 pub(super) struct Scratch {
@@ -51,14 +19,14 @@ impl Scratch {
     }
 
     #[inline]
-    fn add(&mut self, chunks: &[Chunk]) {
+    fn add(&mut self, blocks: &[Block]) {
         // Without a branch: whether a word is new cannot be predicted.
         let mut count = self.used.len();
-        self.used.resize(count + chunks.len(), 0);
-        for &chunk in chunks {
-            let old = self.words[word(chunk)];
-            self.words[word(chunk)] = old | bits(chunk);
-            self.used[count] = word(chunk) as u32;
+        self.used.resize(count + blocks.len(), 0);
+        for &block in blocks {
+            let old = self.words[word(block)];
+            self.words[word(block)] = old | bits(block);
+            self.used[count] = word(block) as u32;
             count += usize::from(old == 0);
         }
         self.used.truncate(count);
@@ -68,15 +36,15 @@ impl Scratch {
         self.used.drain(..).for_each(|number| self.words[number as usize] = 0);
     }
 
-    fn drain_into(&mut self, set: &mut Vec<Chunk>) {
-        let chunk = |number: usize, bits: u32| (number as u64) << 32 | u64::from(bits);
+    fn drain_into(&mut self, set: &mut Vec<Block>) {
+        let block = |number: usize, bits: u32| (number as u64) << 32 | u64::from(bits);
         if self.words.len() <= 4 * self.used.len() {
             set.extend(
-                self.words.iter().enumerate().filter(|(_, bits)| **bits != 0).map(|(at, &bits)| chunk(at, bits)),
+                self.words.iter().enumerate().filter(|(_, bits)| **bits != 0).map(|(at, &bits)| block(at, bits)),
             );
         } else {
             self.used.sort_unstable();
-            set.extend(self.used.iter().map(|&at| chunk(at as usize, self.words[at as usize])));
+            set.extend(self.used.iter().map(|&at| block(at as usize, self.words[at as usize])));
         }
         self.clear();
     }
@@ -86,27 +54,27 @@ impl Scratch {
     }
 
     #[inline]
-    pub(super) fn includes(&self, set: &[Chunk]) -> bool {
-        set.iter().all(|&chunk| bits(chunk) & !self.words[word(chunk)] == 0)
+    pub(super) fn includes(&self, set: &[Block]) -> bool {
+        set.iter().all(|&block| bits(block) & !self.words[word(block)] == 0)
     }
 }
 
 /// Numbered sets of states. Under a simulation, a set keeps only the states that no other of its states simulates.
 pub(super) struct Subsets {
-    moves: Rows<(u32, Chunk)>,
+    moves: Rows<(u32, Block)>,
     /// The states that each state strictly simulates.
-    below: Option<Rows<Chunk>>,
+    below: Option<Rows<Block>>,
     accepting: Scratch,
-    sets: UniqueRows<Chunk>,
-    by_letter: Vec<Vec<Chunk>>,
+    sets: StateSets,
+    by_letter: Vec<Vec<Block>>,
     letters: Vec<u32>,
     scratch: Scratch,
-    set: Vec<Chunk>,
+    set: Vec<Block>,
 }
 
 impl Subsets {
-    pub(super) fn new(table: &Table, below: Option<Rows<Chunk>>) -> Self {
-        let (mut moves, mut row) = (Rows::default(), Vec::<(u32, Chunk)>::new());
+    pub(super) fn new(table: &Table, below: Option<Rows<Block>>) -> Self {
+        let (mut moves, mut row) = (Rows::default(), Vec::<(u32, Block)>::new());
         let mut accepting = Scratch::new(table.len());
         for state in 0..table.len() as u32 {
             for &(letter, target) in &table.moves[state] {
@@ -127,7 +95,7 @@ impl Subsets {
             moves,
             below,
             accepting,
-            sets: UniqueRows::default(),
+            sets: StateSets::new(),
             by_letter,
             letters: Vec::new(),
             scratch,
@@ -135,20 +103,16 @@ impl Subsets {
         }
     }
 
-    pub(super) fn len(&self) -> usize {
-        self.sets.len()
+    pub(super) fn letter_count(&self) -> usize {
+        self.by_letter.len()
     }
 
-    pub(super) fn get(&self, set: u32) -> &[Chunk] {
-        &self.sets[set]
+    pub(super) fn get(&self, set: u32) -> &[Block] {
+        self.sets.get(set)
     }
 
     pub(super) fn members(&self, set: u32) -> impl Iterator<Item = u32> {
-        members(&self.sets[set])
-    }
-
-    pub(super) fn is_accepting(&self, set: u32) -> bool {
-        self.sets[set].iter().any(|&chunk| bits(chunk) & self.accepting.words[word(chunk)] != 0)
+        members(self.sets.get(set))
     }
 
     pub(super) fn intern(&mut self, states: &[u32]) -> u32 {
@@ -167,9 +131,9 @@ impl Subsets {
                     self.scratch.add(&below[state]);
                 }
             }
-            self.set.retain_mut(|chunk| {
-                *chunk &= !u64::from(self.scratch.words[word(*chunk)]);
-                bits(*chunk) != 0
+            self.set.retain_mut(|block| {
+                *block &= !u64::from(self.scratch.words[word(*block)]);
+                bits(*block) != 0
             });
             self.scratch.clear();
         }
@@ -180,7 +144,7 @@ impl Subsets {
     /// Appends `(letter, successor)` for each letter that `set` can read, ascending. Returns the work done.
     pub(super) fn successors(&mut self, set: u32, row: &mut Vec<(u32, u32)>) -> usize {
         let mut work = 1;
-        for state in members(&self.sets[set]) {
+        for state in members(self.sets.get(set)) {
             work += 1 + self.moves[state].len();
             for &(letter, targets) in &self.moves[state] {
                 let gathered = &mut self.by_letter[letter as usize];
@@ -208,8 +172,8 @@ impl Subsets {
     /// Makes `covered` the states of `set` and those that they simulate. Returns the work done.
     pub(super) fn cover(&self, set: u32, covered: &mut Scratch) -> usize {
         covered.clear();
-        covered.add(&self.sets[set]);
-        let mut work = self.sets[set].len();
+        covered.add(self.sets.get(set));
+        let mut work = self.sets.get(set).len();
         if let Some(below) = &self.below {
             for state in self.members(set) {
                 work += below[state].len();
@@ -218,8 +182,24 @@ impl Subsets {
         }
         work
     }
+}
 
-    pub(super) fn bytes(&self) -> usize {
+impl SubsetAutomaton for Subsets {
+    fn len(&self) -> usize {
+        self.sets.len()
+    }
+
+    fn is_accepting(&self, set: u32) -> bool {
+        self.sets.get(set).iter().any(|&block| bits(block) & self.accepting.words[word(block)] != 0)
+    }
+
+    fn bytes(&self) -> usize {
         self.sets.bytes() + self.moves.bytes() + self.below.as_ref().map_or(0, Rows::bytes)
+    }
+
+    fn expand(&mut self, set: u32, row: &mut Vec<(u32, u32)>, meter: &mut Meter) -> Result<()> {
+        let work = self.successors(set, row);
+        meter.count(work);
+        Ok(())
     }
 }

@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use crate::Result;
+use crate::base::meter::Meter;
 use crate::nfa::automaton::Edges;
 use crate::nfa::bisimulation::{self, lettered};
-use crate::nfa::meter::Meter;
 use crate::nfa::partition::Partition;
 use crate::nfa::rows::{NONE, Rows, flagged, number_useful};
 

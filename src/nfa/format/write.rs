@@ -6,10 +6,10 @@ use super::Named;
 use super::formula::OPERATORS;
 use super::timbuk::{KEYWORDS, name_length};
 use crate::base::HashSet;
+use crate::base::meter::Meter;
 use crate::base::text::dot_string;
 use crate::nfa::algebra::{Algebra, Bdds, BitSet, BitSets};
 use crate::nfa::automaton::{Nfa, State};
-use crate::nfa::meter::Meter;
 use crate::nfa::rows::flagged;
 use crate::{Error, Guard, Letter, Limit, Result, Track};
 

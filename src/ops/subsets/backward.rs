@@ -5,12 +5,13 @@
 //! the unions of their signatures are equal, so a forward construction on signatures reaches no more
 //! states than the minimal automaton has. This is Brzozowski's double reversal.
 
-use super::diagrams::{Diagram, Diagrams, NOTHING, leaf};
-use super::sets::{Block, push_element};
+use super::moves::{Moves, NOTHING, leaf};
 use super::{Elements, Exploration, Subsets};
 use crate::base::HashMap;
 use crate::ops::dfa::Listing;
-use crate::ops::project::Tracks;
+use crate::ops::diagrams::Diagram;
+use crate::ops::sets::{Block, push_state};
+use crate::ops::tracks::Tracks;
 use crate::{Kernel, Node, Result, Step, Track};
 
 pub(super) type Signatures = HashMap<Node, Vec<Block>>;
@@ -27,7 +28,7 @@ struct Turned {
 
 impl Turned {
     /// Adds the sources of `node` to those of its successors. To do it twice does no harm.
-    fn pass_on(&mut self, kernel: &mut Kernel, diagrams: &mut Diagrams, node: u32) -> Result<()> {
+    fn pass_on(&mut self, kernel: &mut Kernel, diagrams: &mut Moves, node: u32) -> Result<()> {
         let (step, own) = (self.listing.steps[node as usize], self.sources[node as usize]);
         kernel.spend(1, diagrams.bytes())?;
         for (side, successor) in step.successors().enumerate() {
@@ -50,7 +51,7 @@ impl Turned {
 }
 
 impl Elements for Turned {
-    fn moves(&mut self, _: &mut Kernel, _: &mut Diagrams, state: u32) -> Result<Diagram> {
+    fn moves(&mut self, _: &mut Kernel, _: &mut Moves, state: u32) -> Result<Diagram> {
         Ok(self.sources[state as usize])
     }
 }
@@ -97,8 +98,8 @@ impl Backward {
         let sets = (0..).zip(reached).filter(|(_, reached)| **reached).map(|(set, _)| set);
         for (number, set) in (0..).zip(sets).skip(self.entered) {
             let before = self.members;
-            for state in subsets.diagrams.members(set) {
-                push_element(&mut self.signatures[state as usize], number);
+            for state in subsets.diagrams.sets.members(set) {
+                push_state(&mut self.signatures[state as usize], number);
                 self.members += 1;
             }
             self.entered += 1;

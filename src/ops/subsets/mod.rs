@@ -4,31 +4,31 @@
 //! union of theirs. That costs one diagram operation for each set, however many members it has.
 
 mod backward;
-mod diagrams;
+mod moves;
 mod nfa;
 mod projected;
 mod rivals;
-mod sets;
 
+use crate::ops::diagrams::Diagram;
+use crate::ops::sets::Set;
 use crate::{Adaptor, Kernel, Node, Result, Step};
-use diagrams::{Diagram, Diagrams, EVERYTHING, NOTHING, Origin};
-pub(super) use rivals::{Rivals, Shares};
-use sets::Set;
+use moves::{EVERYTHING, Moves, NOTHING, Origin};
+pub(super) use rivals::Rivals;
 
 /// A nondeterministic automaton whose states are numbered elements.
 trait Elements {
-    fn moves(&mut self, kernel: &mut Kernel, diagrams: &mut Diagrams, element: u32) -> Result<Diagram>;
+    fn moves(&mut self, kernel: &mut Kernel, diagrams: &mut Moves, element: u32) -> Result<Diagram>;
 }
 
 struct Subsets<E> {
     elements: E,
-    diagrams: Diagrams,
+    diagrams: Moves,
     stack: Vec<Set>,
 }
 
 impl<E: Elements> Subsets<E> {
     fn new(elements: E) -> Self {
-        Self { elements, diagrams: Diagrams::new(), stack: Vec::new() }
+        Self { elements, diagrams: Moves::new(), stack: Vec::new() }
     }
 
     fn moves(&mut self, kernel: &mut Kernel, mut set: Set) -> Result<Diagram> {
@@ -120,7 +120,7 @@ impl<E: Elements> Exploration<E> {
 
     /// The canonical form of a complete construction.
     fn finish(mut self, kernel: &mut Kernel) -> Result<Node> {
-        self.subsets.diagrams.keep_only_moves();
+        self.subsets.diagrams.freeze();
         self.subsets.canonical(kernel, self.start)
     }
 }

@@ -1,8 +1,9 @@
 //! The subset construction for an NFA with guards.
 
-use super::diagrams::{Diagram, Diagrams, NOTHING, leaf};
+use super::moves::{Moves, NOTHING, leaf};
 use super::{Elements, Subsets};
 use crate::base::{HashMap, HashSet};
+use crate::ops::diagrams::Diagram;
 use crate::ops::fold::{Part, fold_diagram};
 use crate::{Kernel, Node, Result};
 
@@ -14,19 +15,14 @@ struct Nfa {
 }
 
 impl Nfa {
-    fn set_of(
-        &self,
-        kernel: &mut Kernel,
-        diagrams: &mut Diagrams,
-        states: impl Iterator<Item = u32>,
-    ) -> Result<Diagram> {
+    fn set_of(&self, kernel: &mut Kernel, diagrams: &mut Moves, states: impl Iterator<Item = u32>) -> Result<Diagram> {
         let leaves = states.map(|state| leaf(diagrams.singleton(state), self.accepting.contains(&state))).collect();
         diagrams.unite_all(kernel, leaves)
     }
 }
 
 impl Elements for Nfa {
-    fn moves(&mut self, kernel: &mut Kernel, diagrams: &mut Diagrams, state: u32) -> Result<Diagram> {
+    fn moves(&mut self, kernel: &mut Kernel, diagrams: &mut Moves, state: u32) -> Result<Diagram> {
         let start = self.transitions.partition_point(|transition| transition.0 < state);
         let end = self.transitions.partition_point(|transition| transition.0 <= state);
         let mut parts = Vec::new();

@@ -1,12 +1,12 @@
 //! The subset construction of a projection, read from left to right.
 
 use super::backward::Signatures;
-use super::diagrams::{Diagram, Diagrams, leaf};
-use super::sets::{EMPTY, FULL};
+use super::moves::{EMPTY, FULL, Moves, leaf};
 use super::{Elements, Exploration, Subsets};
 use crate::base::HashMap;
+use crate::ops::diagrams::Diagram;
 use crate::ops::fold::{Part, fold_diagram};
-use crate::ops::project::Tracks;
+use crate::ops::tracks::Tracks;
 use crate::{Kernel, Node, Result};
 
 /// An element is a state's diagram. So two states that differ only in acceptance are one element.
@@ -32,7 +32,7 @@ impl Projected {
         Ok(Exploration::new(subsets, start))
     }
 
-    fn copy(&mut self, kernel: &mut Kernel, diagrams: &mut Diagrams, root: Node) -> Result<Diagram> {
+    fn copy(&mut self, kernel: &mut Kernel, diagrams: &mut Moves, root: Node) -> Result<Diagram> {
         fold_diagram(kernel, &mut self.copies, root, |kernel, part| match part {
             Part::Test(track, &low, &high) if self.tracks.contains(track) => diagrams.union(kernel, low, high),
             Part::Test(track, &low, &high) => Ok(diagrams.test(track.index(), low, high)),
@@ -58,7 +58,7 @@ impl Projected {
 }
 
 impl Elements for Projected {
-    fn moves(&mut self, kernel: &mut Kernel, diagrams: &mut Diagrams, element: u32) -> Result<Diagram> {
+    fn moves(&mut self, kernel: &mut Kernel, diagrams: &mut Moves, element: u32) -> Result<Diagram> {
         self.copy(kernel, diagrams, self.elements[element as usize])
     }
 }

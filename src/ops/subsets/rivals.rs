@@ -3,15 +3,25 @@
 use super::Exploration;
 use super::backward::Backward;
 use super::projected::Projected;
-use crate::ops::project::Tracks;
+use crate::base::race::Race;
+use crate::ops::tracks::Tracks;
 use crate::{Kernel, Node, Result};
 
-/// The steps of one turn.
-#[derive(Clone, Copy)]
-pub(in crate::ops) struct Shares {
-    pub reversal: u64,
-    pub plain: u64,
+#[derive(Clone, Copy, PartialEq)]
+enum Strategy {
+    Reversal,
+    Plain,
+    Unions,
 }
+
+// The shares trade the three kinds of instance in `benches/projection.rs` against each other.
+
+/// While reversal looks for signatures.
+const SHARES: [(Strategy, u64); 3] = [(Strategy::Reversal, 6), (Strategy::Plain, 8), (Strategy::Unions, 2)];
+/// Once it has them. Signatures never give more subsets than the plain construction, though each can take longer.
+const SHARES_WITH_SIGNATURES: [(Strategy, u64); 2] = [(Strategy::Reversal, 7), (Strategy::Plain, 2)];
+/// The search for signatures mostly ends soon or not at all, so beyond turns of this length its share falls to 1.
+const LONG_REVERSAL: u64 = 100_000;
 
 enum Reversal {
     Backward(Backward),
@@ -23,33 +33,43 @@ pub(in crate::ops) struct Rivals {
     tracks: Tracks,
     plain: Exploration<Projected>,
     reversal: Reversal,
+    race: Race<Strategy>,
 }
 
 impl Rivals {
-    pub fn new(kernel: &mut Kernel, source: Node, tracks: Tracks) -> Result<Self> {
+    /// `turn` is the length of the first turn of unions.
+    pub fn new(kernel: &mut Kernel, source: Node, tracks: Tracks, turn: u64) -> Result<Self> {
         let plain = Projected::explore(kernel, source, tracks.clone(), None)?;
         let reversal = Reversal::Backward(Backward::new(kernel, source, tracks.clone())?);
-        Ok(Self { source, tracks, plain, reversal })
+        Ok(Self { source, tracks, plain, reversal, race: Race::new(turn / 2, SHARES) })
     }
 
-    /// Gives each a turn, and says whether one has built all its subsets.
-    pub fn advance(&mut self, kernel: &mut Kernel, shares: Shares) -> Result<bool> {
-        let (started, mut plain) = (kernel.steps(), shares.plain);
-        if let Reversal::Backward(backward) = &mut self.reversal
-            && let Some(signatures) = kernel.within_steps(shares.reversal, |kernel| backward.complete(kernel))?
-        {
-            let forward = Projected::explore(kernel, self.source, self.tracks.clone(), Some(signatures))?;
-            self.reversal = Reversal::Forward(forward);
-        }
-        if let Reversal::Forward(forward) = &mut self.reversal {
-            // Signatures never give more subsets, though each can take longer, so they get the larger share.
-            plain /= 4;
-            let steps = shares.reversal.saturating_sub(kernel.steps() - started) + 3 * plain;
-            if kernel.within_steps(steps, |kernel| forward.complete(kernel))?.is_some() {
-                return Ok(true);
+    /// Takes turns until that of unions, and returns its length. `None` once a rival has built all its subsets.
+    pub fn advance(&mut self, kernel: &mut Kernel) -> Result<Option<u64>> {
+        while let Some((strategy, steps)) = self.race.next_turn() {
+            let exploration = match (strategy, &mut self.reversal) {
+                (Strategy::Unions, _) => return Ok(Some(steps)),
+                (Strategy::Plain, _) => &mut self.plain,
+                (Strategy::Reversal, Reversal::Forward(forward)) => forward,
+                (Strategy::Reversal, Reversal::Backward(backward)) => {
+                    let steps = steps.min(LONG_REVERSAL).max(steps / SHARES[0].1);
+                    if let Some(signatures) = kernel.within_steps(steps, |kernel| backward.complete(kernel))? {
+                        let forward = Projected::explore(kernel, self.source, self.tracks.clone(), Some(signatures))?;
+                        self.reversal = Reversal::Forward(forward);
+                        // The forward pass goes on in the same turn.
+                        self.race.took(strategy, 0);
+                        SHARES_WITH_SIGNATURES
+                            .into_iter()
+                            .for_each(|(strategy, share)| self.race.set_share(strategy, share));
+                    }
+                    continue;
+                }
+            };
+            if kernel.within_steps(steps, |kernel| exploration.complete(kernel))?.is_some() {
+                break;
             }
         }
-        Ok(plain > 0 && kernel.within_steps(plain, |kernel| self.plain.complete(kernel))?.is_some())
+        Ok(None)
     }
 
     /// The projection, once [`advance`](Self::advance) has said so.
@@ -116,11 +136,11 @@ mod tests {
         let source = kernel.run(operation, &mut Table(rows), (2, rng.u32(..2)))?;
         let tracks = [Track::new(rng.u32(..TRACKS))];
         let expected = kernel.exists(source, &tracks)?;
-        for (reversal, plain) in [(1, 0), (0, 1)] {
-            let (mut rivals, mut turn) = (Rivals::new(kernel, source, Tracks::new(&tracks))?, 1);
-            while !rivals.advance(kernel, Shares { reversal: reversal * turn, plain: plain * turn })? {
-                turn += 1;
-            }
+        for winner in [Strategy::Reversal, Strategy::Plain] {
+            let mut rivals = Rivals::new(kernel, source, Tracks::new(&tracks), 1)?;
+            rivals.race = Race::new(1, [(winner, 1)]);
+            assert_eq!(rivals.advance(kernel)?, None);
+            assert_eq!(rivals.plain.is_complete(), winner == Strategy::Plain);
             assert_eq!(rivals.finish(kernel)?, expected);
         }
         Ok(!expected.is_constant())

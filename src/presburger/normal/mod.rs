@@ -23,6 +23,7 @@ pub(crate) use linear::{Interval, Linear};
 pub(crate) use lower::Lowering;
 pub(crate) use rewrite::Valuation;
 
+use crate::base::meter::Meter;
 use crate::base::{HashMap, HashSet};
 use crate::{Budget, Error, Limit, Result};
 
@@ -139,48 +140,34 @@ pub(crate) struct Graph {
     entries: Vec<Entry>,
     ids: HashMap<Rc<Node>, Id>,
     forms: HashMap<Vec<(Id, Int)>, u32>,
-    budget: Budget,
+    meter: Meter,
     bytes: usize,
-    work: u64,
-    next_check: u64,
-    /// [`spend`](Self::spend) fails with [`Limit::Steps`] once the work is beyond this.
-    work_limit: u64,
 }
 
 impl Graph {
+    /// The units of work on a graph that take about as long as a kernel step, on the SMT-LIB benchmarks.
+    pub(crate) const WORK_PER_STEP: u64 = 8;
+
     pub(crate) fn new(budget: Budget) -> Self {
         let (entries, ids, forms) = Default::default();
-        let mut graph = Self { entries, ids, forms, budget, bytes: 0, work: 0, next_check: 0, work_limit: u64::MAX };
+        let mut graph = Self { entries, ids, forms, meter: Meter::fine(budget, Self::WORK_PER_STEP), bytes: 0 };
         graph.intern(Node::True);
         graph
     }
 
     /// Counts work, and fails if the budget or the allowance of [`within`](Self::within) is used up.
     pub(crate) fn spend(&mut self, work: usize) -> Result<()> {
-        self.work += work as u64;
-        if self.work > self.work_limit {
-            return Err(Error::reached(Limit::Steps, "step limit reached"));
+        if self.entries.len() > 1 << 30 {
+            return Err(Error::reached(Limit::Capacity, "the formula is over the limit of 2^30 nodes"));
         }
-        if self.work >= self.next_check {
-            self.next_check = self.work + 4096;
-            if self.entries.len() > 1 << 30 {
-                return Err(Error::reached(Limit::Capacity, "the formula is over the limit of 2^30 nodes"));
-            }
-            self.budget.check(self.bytes)?;
-        }
-        Ok(())
+        self.meter.spend_holding(work, || self.bytes)
     }
 
     /// Runs `job` with an allowance of work. `None` if that runs out.
     pub(crate) fn within<T>(&mut self, work: u64, job: impl FnOnce(&mut Self) -> Result<T>) -> Result<Option<T>> {
-        let outer = self.work_limit;
-        self.work_limit = outer.min(self.work.saturating_add(work));
+        let outer = self.meter.tighten(work);
         let result = job(self);
-        self.work_limit = outer;
-        match result {
-            Err(error) if error.limit() == Some(Limit::Steps) && self.work <= outer => Ok(None),
-            result => result.map(Some),
-        }
+        self.meter.restore(outer, result)
     }
 
     pub(crate) fn variable(&mut self) -> Id {

@@ -3,7 +3,7 @@
 use fastrand::Rng;
 
 use super::*;
-use crate::presburger::automata::{Compiler, track};
+use crate::presburger::sets::automata::{Compiler, track};
 use crate::presburger::{Domain, Term};
 use crate::{Budget, Manager};
 

@@ -1,8 +1,8 @@
 //! One method's work on one formula, which can stop and go on.
 
+use super::search::Search;
 use crate::presburger::Formula;
 use crate::presburger::normal::{Graph, Id, Linear, Lowering, Prop, Valuation};
-use crate::presburger::search::Search;
 use crate::presburger::simplify::{self, Block};
 use crate::{Manager, Result};
 
@@ -22,8 +22,8 @@ pub(super) trait Engine {
 
     fn solve(&mut self, graph: &mut Graph) -> Result<Option<Valuation>>;
 
-    /// Runs `job` on an allowance of this engine's kind of work. `None` if that runs out.
-    fn within<T>(input: &mut Input, work: u64, job: impl FnOnce(&mut Graph) -> Result<T>) -> Result<Option<T>>;
+    /// Runs `job` on an allowance of steps. `None` if that runs out.
+    fn within<T>(input: &mut Input, steps: u64, job: impl FnOnce(&mut Graph) -> Result<T>) -> Result<Option<T>>;
 }
 
 impl Engine for Search {
@@ -39,8 +39,8 @@ impl Engine for Search {
         self.run(graph)
     }
 
-    fn within<T>(input: &mut Input, work: u64, job: impl FnOnce(&mut Graph) -> Result<T>) -> Result<Option<T>> {
-        input.graph.within(work, job)
+    fn within<T>(input: &mut Input, steps: u64, job: impl FnOnce(&mut Graph) -> Result<T>) -> Result<Option<T>> {
+        input.graph.within(steps.saturating_mul(Graph::WORK_PER_STEP), job)
     }
 }
 
@@ -56,8 +56,8 @@ impl<E> Default for Attempt<E> {
 }
 
 impl<E: Engine> Attempt<E> {
-    /// A model or the lack of one; or `None` if `work` was not enough.
-    pub(super) fn advance(&mut self, input: &mut Input, work: u64) -> Result<Option<Option<Valuation>>> {
+    /// A model or the lack of one; or `None` if `steps` were not enough.
+    pub(super) fn advance(&mut self, input: &mut Input, steps: u64) -> Result<Option<Option<Valuation>>> {
         let problem = match &mut self.problem {
             Some(problem) => problem,
             None => {
@@ -66,7 +66,7 @@ impl<E: Engine> Attempt<E> {
             }
         };
         let manager = input.manager;
-        E::within(input, work, |graph| problem.solve(manager, graph, &mut self.engine))
+        E::within(input, steps, |graph| problem.solve(manager, graph, &mut self.engine))
     }
 }
 

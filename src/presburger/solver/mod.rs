@@ -1,8 +1,11 @@
-//! Satisfiability of one formula, without building its whole set.
+//! Satisfiability of one formula, without building its set.
+//!
+//! A conflict-driven [`search`], which builds no automaton, takes turns with a [`product`] of the conjuncts' automata.
 
 mod attempt;
 mod model;
 mod product;
+mod search;
 
 use num_bigint::BigInt;
 use num_traits::Zero;
@@ -10,26 +13,27 @@ use num_traits::Zero;
 use self::attempt::{Attempt, Input};
 pub use self::model::Model;
 use self::product::Product;
-use super::extremum::climb;
+use self::search::Search;
 use super::normal::{Graph, Id, Int, Lowering, Valuation};
-use super::search::Search;
+use super::sets::extremum::climb;
 use super::syntax::Expr;
 use super::{Domain, Extremum, Formula, Symbol, Term, Variable};
 use crate::base::HashSet;
+use crate::base::race::Race;
 use crate::{Error, Limit, Manager, Result};
 
-/// The work of each method's first turn. Turns then double.
+/// The steps of each method's first turn. It trades the cost of starting the second method against the delay
+/// before it starts; most files of the SMT-LIB benchmarks are decided within it.
 const FIRST_TURN: u64 = 10_000;
-/// The search's units of work for each step of the automata. They are smaller, so time is about evenly split.
-const SEARCH_SHARE: u64 = 8;
-/// The work that checking one quantifier of a model may take, unless the check is thorough.
-const CHECK_WORK: u64 = 40_000;
+/// The longest turn for checking one quantifier of a model, unless the check is thorough. It trades the share of
+/// quantifiers that are checked against time that can exceed the solving itself, on the SMT-LIB benchmarks.
+const CHECK_TURN: u64 = 40_000;
 
 /// How a [`Solver`] decides what the simplifier leaves.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Method {
-    /// The other two take turns, on doubling allowances of work. The outcome is the same in every run.
+    /// The other two take turns, on growing allowances of steps. The outcome is the same in every run.
     #[default]
     Auto,
     /// Automata alone. They decide every formula, given enough memory and time.
@@ -85,7 +89,7 @@ impl Solver {
         else {
             return Ok(None);
         };
-        match self.evaluate(&formula.0, &model, if self.thorough { u64::MAX } else { CHECK_WORK })? {
+        match self.evaluate(&formula.0, &model, if self.thorough { u64::MAX } else { CHECK_TURN })? {
             Some(truth) if truth.is_zero() => {
                 Err(Error::internal("the model that was found does not satisfy the formula"))
             }
@@ -151,26 +155,24 @@ impl Solver {
 
     fn race(&self, input: &mut Input, longest_turn: u64) -> Result<Option<Option<Valuation>>> {
         let (mut search, mut automata) = (Attempt::<Search>::default(), Attempt::<Product>::default());
-        let all_steps = self.manager.budget().steps().map_or(u64::MAX, |steps| steps.saturating_mul(SEARCH_SHARE));
         match self.method {
             Method::Automata => return automata.advance(input, u64::MAX),
             Method::Search => {
                 let gave_up = || Error::reached(Limit::Steps, "the search gave up; automata may still decide this");
-                return search.advance(input, all_steps)?.ok_or_else(gave_up).map(Some);
+                return search.advance(input, u64::MAX)?.ok_or_else(gave_up).map(Some);
             }
             Method::Auto => {}
         }
-        let mut turn = FIRST_TURN;
-        while turn <= longest_turn {
-            if let Some(outcome) = search.advance(input, turn.saturating_mul(SEARCH_SHARE))? {
-                return Ok(Some(outcome));
-            }
-            match automata.advance(input, turn) {
-                Ok(None) => turn = turn.saturating_mul(2),
-                Err(error) if matches!(error.limit(), Some(Limit::Memory | Limit::Capacity)) => {
+        let mut race = Race::new(FIRST_TURN, [(Method::Search, 1), (Method::Automata, 1)]);
+        while let Some((method, steps)) = race.next_turn().filter(|&(_, steps)| steps <= longest_turn) {
+            match if method == Method::Search { search.advance(input, steps) } else { automata.advance(input, steps) } {
+                Ok(None) => {}
+                Err(error)
+                    if method == Method::Automata && matches!(error.limit(), Some(Limit::Memory | Limit::Capacity)) =>
+                {
                     drop(automata);
                     self.manager.collect_garbage();
-                    return search.advance(input, all_steps.min(longest_turn))?.ok_or(error).map(Some);
+                    return search.advance(input, longest_turn)?.ok_or(error).map(Some);
                 }
                 outcome => return outcome,
             }

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use super::attempt::{Engine, Input};
 use crate::base::HashSet;
-use crate::presburger::automata::{Compiler, common_word, track};
 use crate::presburger::normal::{Graph, Id, Linear, Node, Prop, Valuation};
+use crate::presburger::sets::automata::{Compiler, common_word, track};
 use crate::presburger::{Domain, simplify};
 use crate::{Automaton, Manager, Result};
 
@@ -22,8 +22,8 @@ impl Engine for Product {
         simplify::for_automata(&mut input.graph, &mut input.lowering, &input.formula)
     }
 
-    fn within<T>(input: &mut Input, work: u64, job: impl FnOnce(&mut Graph) -> Result<T>) -> Result<Option<T>> {
-        input.manager.within_steps(work, || job(&mut input.graph))
+    fn within<T>(input: &mut Input, steps: u64, job: impl FnOnce(&mut Graph) -> Result<T>) -> Result<Option<T>> {
+        input.manager.within_steps(steps, || job(&mut input.graph))
     }
 
     fn start(manager: &Manager, graph: &Graph, root: Prop) -> Self {

@@ -12,6 +12,8 @@ use proptest::test_runner::{Config, RngSeed};
 use shared_automata::{Automaton, Budget, Dfa, Limit, Manager, Result, Step, Track};
 use textbook::{Table, explore};
 
+use crate::manager;
+
 pub const TRACKS: usize = 3;
 
 pub fn config(cases: u32) -> Config {
@@ -135,7 +137,7 @@ fn programs() -> impl Strategy<Value = Program> {
 }
 
 fn run((inputs, instructions): Program, stress: Stress) {
-    let manager = Manager::new();
+    let manager = manager();
     if stress == Stress::TinyCache {
         manager.set_cache_capacity(4);
     }
@@ -203,7 +205,7 @@ proptest! {
             _ => (state + 1) % len,
         };
         let cycle = explore(1 << TRACKS, 0, step, |&state| state == 0 || marks[state] == 1);
-        let manager = Manager::new();
+        let manager = manager();
         let handle = import(&manager, &cycle, 0).unwrap();
         prop_assert_eq!(handle.size().unwrap().states, cycle.minimal().next.len());
         prop_assert_eq!(&import(&manager, &cycle.unrolled(&other), seed).unwrap(), &handle);
@@ -241,7 +243,7 @@ impl shared_automata::Adaptor for CopyOfZeroLoop {
 
 #[test]
 fn every_dfa_of_up_to_four_states_over_two_letters() {
-    let manager = Manager::new();
+    let manager = manager();
     let mut handles: HashMap<Table, Automaton> = HashMap::new();
     let mut met = std::collections::HashSet::new();
     // Tables with unreachable states give the smaller automata. Renumbered copies are imported once.

@@ -1,0 +1,12 @@
+//! Recursion over formulas of any depth.
+
+/// The stack that the frames between two calls of [`deeper`] may use, with room for unoptimised builds.
+const RESERVE: usize = 256 << 10;
+/// Trades address space against switches of stack. `tests/mona/limits.rs` needs dozens of segments.
+const SEGMENT: usize = 8 << 20;
+
+/// Runs a recursive call, on a new segment of stack if the current one is nearly used up.
+#[inline]
+pub(crate) fn deeper<T>(call: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(RESERVE, SEGMENT, call)
+}
