@@ -9,7 +9,7 @@ use super::structure::{Lemma, Structure};
 use super::target::Part;
 use super::{Net, Proof, Target, Trace, proof};
 use crate::presburger::{Extremum, Set, Space, Term};
-use crate::{Automaton, BigUint, Error, Manager, Result};
+use crate::{Automaton, BigUint, Error, Limit, Manager, Result};
 
 /// Which way a [`Checker`] searches.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -32,7 +32,7 @@ pub enum Verdict {
     Safe(Proof),
     /// Some initial marking does.
     Unsafe(Trace),
-    /// The trace reaches the target, but the net's file has priorities or time, which may forbid it.
+    /// The trace reaches the target, but the net's file has times or data guards, which may forbid it.
     Unconfirmed(Trace),
 }
 
@@ -123,6 +123,12 @@ impl Checker {
         };
         match finding {
             Finding::Invariant(found, semiflows) => {
+                if let Some(omission) = self.net.omission
+                    && !target.survives(omission)?
+                {
+                    let cause = format!("the net's {} are not supported, and may disable transitions", omission.name());
+                    return Err(Error::reached(Limit::Capacity, cause));
+                }
                 Ok(Verdict::Safe(Proof { model, target: target.clone(), lemmas, semiflows, found }))
             }
             Finding::Run(initial, firings) => {
@@ -130,18 +136,14 @@ impl Checker {
                 if !target.contains(&self.manager, &self.net, trace.final_marking())? {
                     return Err(Error::internal("a trace ends outside the target"));
                 }
-                Ok(if self.net.ignored_restriction.is_some() {
-                    Verdict::Unconfirmed(trace)
-                } else {
-                    Verdict::Unsafe(trace)
-                })
+                Ok(if self.net.omission.is_some() { Verdict::Unconfirmed(trace) } else { Verdict::Unsafe(trace) })
             }
         }
     }
 
     /// The set of all reachable markings. Its variables are the places, in the order that the search chose.
     ///
-    /// Fails on the budget, or if the net's file has priorities or time.
+    /// Fails on the budget, or if the net's file has times or data guards.
     pub fn reachable(&mut self) -> Result<Set> {
         self.explore(|_| Ok(false))
     }
@@ -196,7 +198,7 @@ impl Checker {
 
     fn expect_exact(&self) -> Result<()> {
         let refusal = |restriction| format!("the reachable markings of a net with {restriction} are not supported");
-        self.net.ignored_restriction.map_or(Ok(()), |restriction| Err(Error::unsupported(refusal(restriction))))
+        self.net.omission.map_or(Ok(()), |omission| Err(Error::unsupported(refusal(omission.name()))))
     }
 
     fn explore(&mut self, mut enough: impl FnMut(&Set) -> Result<bool>) -> Result<Set> {
@@ -242,7 +244,7 @@ impl Checker {
         let mut hidden: Vec<bool> = self.structure.caps.iter().map(Option::is_none).collect();
         target.places(&self.net)?.into_iter().for_each(|place| hidden[place] = false);
         for rule in self.structure.rules.iter().flatten() {
-            rule.guard.iter().for_each(|(place, _)| hidden[place] = false);
+            rule.tested_places().for_each(|place| hidden[place] = false);
             for (&place, update) in &rule.updates {
                 hidden[place] &= update.constant >= 0;
                 update.sources.iter().filter(|&&source| source != place).for_each(|&source| hidden[source] = false);

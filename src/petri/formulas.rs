@@ -22,6 +22,13 @@ impl Cube {
     }
 }
 
+impl Rule {
+    /// For each blocker, that it does not hold.
+    pub fn unblocked(&self, tokens: impl Fn(usize) -> Term) -> impl Iterator<Item = Formula> {
+        self.blockers.iter().map(move |cube| !cube.formula(&tokens))
+    }
+}
+
 impl Update {
     pub fn term(&self, tokens: impl Fn(usize) -> Term) -> Term {
         self.sources.iter().map(|&source| tokens(source)).sum::<Term>() + self.constant
@@ -76,7 +83,7 @@ impl Net {
     /// Where `rule` is enabled.
     pub(super) fn enabling(&self, rule: &Rule, tokens: impl Fn(usize) -> Term) -> Formula {
         let fits = rule.updates.iter().map(|(&place, update)| self.room(place).formula(&update.term(&tokens)));
-        rule.guard.formula(&tokens) & Formula::all(fits)
+        rule.guard.formula(&tokens) & Formula::all(fits.chain(rule.unblocked(&tokens)))
     }
 
     pub(super) fn initial_cube(&self) -> Cube {

@@ -22,7 +22,9 @@
 mod checker;
 mod formulas;
 mod net;
+mod priorities;
 mod proof;
+mod query;
 mod read;
 mod search;
 mod structure;
@@ -32,6 +34,6 @@ mod trace;
 pub use checker::{Checker, Method, Progress, Verdict};
 pub use net::{Net, Place, Transition};
 pub use proof::Proof;
-pub use read::query::Property;
+pub use query::{Property, Query, Question};
 pub use target::Target;
 pub use trace::{Firing, Trace};

@@ -140,21 +140,28 @@ pub(super) struct Rule {
     pub guard: Cube,
     /// Simultaneous. Other places keep their tokens.
     pub updates: BTreeMap<usize, Update>,
+    /// Where a transition of higher priority is enabled, so that this one is not.
+    pub blockers: Vec<Cube>,
 }
 
 impl Rule {
-    /// Whether each update adds a constant to its own place, as in a plain Petri net.
+    /// Whether the guard is a cube and each update adds a constant to its own place, as in a plain Petri net.
     pub fn is_translation(&self) -> bool {
-        self.updates.iter().all(|(&place, update)| update.sources == [place])
+        self.blockers.is_empty() && self.updates.iter().all(|(&place, update)| update.sources == [place])
     }
 
     /// The places that the rule reads or writes, in increasing order.
     pub fn places(&self) -> Vec<usize> {
         let written = self.updates.iter().flat_map(|(place, update)| update.sources.iter().chain([place]).copied());
-        let mut places: Vec<usize> = self.guard.iter().map(|(place, _)| place).chain(written).collect();
+        let mut places: Vec<usize> = self.tested_places().chain(written).collect();
         places.sort_unstable();
         places.dedup();
         places
+    }
+
+    /// The places in the guard and the blockers, with repetitions.
+    pub fn tested_places(&self) -> impl Iterator<Item = usize> {
+        self.blockers.iter().chain([&self.guard]).flat_map(Cube::iter).map(|(place, _)| place)
     }
 
     /// What a translation adds to `place`.
@@ -226,7 +233,7 @@ impl Transition {
     fn into_rule(self) -> Result<(String, Rule)> {
         self.taken.values().chain(self.put.values()).try_for_each(|&tokens| check_tokens(tokens))?;
         self.guard.iter().try_for_each(|(_, interval)| interval.check().map(drop))?;
-        let mut rule = Rule { guard: self.guard, updates: BTreeMap::new() };
+        let mut rule = Rule { guard: self.guard, ..Rule::default() };
         self.taken.iter().for_each(|(&place, &tokens)| rule.guard.require(place, Interval::at_least(tokens)));
         let amount = |arcs: &BTreeMap<usize, u64>, place: usize| arcs.get(&place).map_or(0, |&tokens| tokens as i64);
         let changed = self.taken.keys().chain(self.put.keys()).chain(self.emptied.keys());
@@ -241,9 +248,25 @@ impl Transition {
     }
 }
 
+/// Something in a file that only forbids firings, and that the net leaves out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Omission {
+    Time,
+    DataGuards,
+}
+
+impl Omission {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Time => "time intervals",
+            Self::DataGuards => "data guards",
+        }
+    }
+}
+
 /// A Petri net, with read arcs, inhibitor arcs, resets, transfers and capacities.
 ///
-/// Build one in code, or [`parse`](Self::parse) a file. It belongs to no manager and is `Send`.
+/// Build one in code, or [`parse`](Self::parse) a file. It belongs to no manager and is `Send` and `Sync`.
 #[derive(Clone, Debug, Default)]
 pub struct Net {
     pub(super) places: Names,
@@ -257,8 +280,7 @@ pub struct Net {
     pub(super) target: Option<Target>,
     /// Weights whose sum the file claims to be constant, and the rules bear that out.
     pub(super) invariants: Vec<Vec<(usize, i64)>>,
-    /// What the file has that only forbids firings, and is left out.
-    pub(super) ignored_restriction: Option<&'static str>,
+    pub(super) omission: Option<Omission>,
     pub(super) warnings: Vec<String>,
 }
 

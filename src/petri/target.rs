@@ -2,7 +2,7 @@
 
 use std::ops::{BitAnd, BitOr, Not, RangeBounds};
 
-use super::net::{Cube, Interval};
+use super::net::{Cube, Interval, Omission};
 use super::{Net, Place};
 use crate::presburger::{Formula, Space, Symbol, Term};
 use crate::{Error, Manager, Result, Source};
@@ -102,6 +102,22 @@ impl Target {
             }
         }
         Ok(places)
+    }
+
+    /// Whether the target can only shrink if `omission` forbids some firings, so that `safe` stays true.
+    ///
+    /// Time alone causes no deadlock: of the enabled transitions, some can always fire in the end.
+    pub(super) fn survives(&self, omission: Omission) -> Result<bool> {
+        // Whether a part may shrink, and whether it may grow.
+        let [_, grows] = self.evaluate(|part, operands: Vec<[bool; 2]>| {
+            Ok(match part {
+                Part::AnyEnabled(names) => [names.is_some() || omission != Omission::Time, false],
+                Part::AnyCube(_) | Part::Formula(_) => [false; 2],
+                Part::Not => [operands[0][1], operands[0][0]],
+                Part::And | Part::Or => [0, 1].map(|way| operands[0][way] || operands[1][way]),
+            })
+        })?;
+        Ok(!grows)
     }
 
     /// Whether one marking is in the target, by plain arithmetic unless a formula has quantifiers.

@@ -121,7 +121,8 @@ impl Net {
             let tokens = sum + i128::from(update.constant);
             (tokens >= 0 && self.capacities[place].is_none_or(|room| tokens <= room.into())).then_some((place, tokens))
         });
-        rule.guard.contains(marking).then(|| results.collect())?
+        let is_blocked = || rule.blockers.iter().any(|cube| cube.contains(marking));
+        (rule.guard.contains(marking) && !is_blocked()).then(|| results.collect())?
     }
 
     /// Fires `transitions` in order, and says whether each was enabled.

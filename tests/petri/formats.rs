@@ -98,8 +98,8 @@ fn tina_arcs() {
 }
 
 #[test]
-fn with_time_or_priorities_only_safe_is_answered() {
-    for restriction in ["tr t [1,2]", "pr t > u"] {
+fn with_time_only_safe_is_answered() {
+    for restriction in ["tr t [1,2]", "tr t [1,2]\npr t > u"] {
         let net = parse(&format!("pl a (1)\ntr t a -> b\ntr u a -> c\n{restriction}"));
         assert_eq!(net.warnings().len(), 1);
         let mut checker = checker(&net);

@@ -4,6 +4,7 @@
 mod command;
 mod formats;
 mod infinite;
+mod meaning;
 mod random;
 
 use shared_automata::petri::{Checker, Method, Net, Target, Verdict};

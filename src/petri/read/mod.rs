@@ -1,13 +1,14 @@
 //! Readers for nets and for the Model Checking Contest's queries.
 
+mod labels;
 mod pnml;
-pub(super) mod query;
+mod query;
 mod spec;
 mod tina;
 mod xml;
 
 use super::Net;
-use super::net::MAX_TOKENS;
+use super::net::{MAX_TOKENS, Omission};
 use crate::base::text::is_name_character;
 use crate::{Result, Source};
 
@@ -15,7 +16,7 @@ impl Net {
     /// Reads mist's `.spec`, PNML or Tina's `.net`, whichever the text is.
     ///
     /// Fails with a position on bad text, and by name on colours, timed arcs and the like. Time
-    /// intervals and priorities of transitions are left out with a [warning](Self::warnings), and
+    /// intervals and data guards of transitions are left out with a [warning](Self::warnings), and
     /// a [`Checker`](super::Checker) then gives only the answers that stay sound.
     pub fn parse(source: &Source) -> Result<Self> {
         let mut lines = source.text().lines().map(str::trim_start);
@@ -35,15 +36,11 @@ impl Net {
         self.warnings.push(source.error(offset, message).to_string());
     }
 
-    /// Notes that the file restricts firing by `what`, which the net leaves out.
-    fn ignore_restriction(&mut self, source: &Source, offset: usize, what: &'static str) {
-        if self.ignored_restriction.is_none() {
-            self.ignored_restriction = Some(what);
-            self.warn(
-                source,
-                offset,
-                &format!("{what} are not supported and are left out, so only `safe` is answered"),
-            );
+    fn omit(&mut self, source: &Source, offset: usize, omission: Omission) {
+        if self.omission < Some(omission) {
+            self.omission = Some(omission);
+            let message = format!("{} are not supported and are left out, so only `safe` is answered", omission.name());
+            self.warn(source, offset, &message);
         }
     }
 }

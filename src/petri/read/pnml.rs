@@ -2,14 +2,31 @@
 
 use roxmltree::Node;
 
-use super::tokens;
-use super::xml::{Xml, child, elements, tag, text};
+use super::labels::{check_labels, label, number, shown_name, sounds_meaningful};
+use super::xml::{Xml, child, elements, tag};
 use crate::base::names::unknown_name;
 use crate::base::{HashMap, HashSet};
+use crate::petri::net::Omission;
+use crate::petri::priorities::{MAX_PRIORITY_PAIRS, too_many_priorities};
 use crate::petri::{Net, Place, Transition};
 use crate::{Result, Source};
 
 const COLOURS: [&str; 5] = ["hlinitialMarking", "hlinscription", "declaration", "condition", "namedsort"];
+const PLACE_LABELS: [&str; 3] = ["initialMarking", "capacity", "invariant"];
+/// Rates, weights and servers set the odds of a firing, and never forbid one. Variables matter only through guards.
+const TRANSITION_LABELS: [&str; 10] = [
+    "priority",
+    "timed",
+    "delay",
+    "guard",
+    "rate",
+    "weight",
+    "infiniteServer",
+    "readVariable",
+    "writeVariable",
+    "firingMode",
+];
+const ARC_LABELS: [&str; 4] = ["inscription", "weight", "type", "arctype"];
 
 pub(super) fn read(source: &Source) -> Result<Net> {
     let xml = Xml::parse(source)?;
@@ -24,7 +41,7 @@ pub(super) fn read(source: &Source) -> Result<Net> {
         reader.transitions.push(Some(Transition::new(name)));
     }
     reader.resolve(&parts.references)?;
-    reader.check_timing(&parts.transitions);
+    let priorities = reader.priorities(&parts.transitions)?;
     let mut seen = HashSet::default();
     for &arc in &parts.arcs {
         // WoPeD repeats ids across pages, and an arc to a subprocess has no counterpart once it is flattened.
@@ -41,6 +58,7 @@ pub(super) fn read(source: &Source) -> Result<Net> {
         reader.net.add_transition(transition).map_err(|error| xml.error(node, error.message()))?;
         reader.net.transition_aliases.insert(id(&xml, node)?.to_owned(), number);
     }
+    reader.net.set_priorities(&priorities);
     Ok(reader.net)
 }
 
@@ -93,6 +111,11 @@ impl<'a> Parts<'a> {
                 "arc" | "inputArc" | "outputArc" | "inhibitorArc" => parts.arcs.push(node),
                 "transportArc" => return Err(xml.unsupported(node, "transport arcs of timed nets are not supported")),
                 "module" | "instance" => return Err(xml.unsupported(node, "modular PNML is not supported")),
+                // ProM's final marking and PIPE's list of colours add nothing to the net.
+                "finalmarkings" | "token" | "tokenclass" => {}
+                other if sounds_meaningful(other) || is_node_name(other) => {
+                    return Err(xml.unsupported(node, format!("<{other}> in a net is not supported")));
+                }
                 _ => {}
             }
         }
@@ -105,22 +128,16 @@ fn id<'a>(xml: &Xml<'_>, node: Node<'a, 'a>) -> Result<&'a str> {
     node.attribute("id").ok_or_else(|| xml.error(node, format!("this <{}> has no id", tag(node))))
 }
 
-/// The value of a label, in any of the places where editors put it.
-fn label(node: Node<'_, '_>, name: &str) -> Option<String> {
-    let value = match child(node, name) {
-        None => node.attribute(name)?.trim().to_owned(),
-        Some(label) => match label.attribute("value") {
-            Some(value) => value.trim().to_owned(),
-            None => text(child(label, "text").or_else(|| child(label, "value")).unwrap_or(label)),
-        },
-    };
-    (!value.is_empty()).then_some(value)
+/// Whether an unknown element is some kind of node or arc, or a list of them.
+fn is_node_name(name: &str) -> bool {
+    let name = name.to_lowercase();
+    ["place", "transition", "arc", "page"].iter().any(|kind| name.trim_end_matches('s').ends_with(kind))
 }
 
 /// Each node with its name if that is unique and no other node's id, and else with its id.
 fn named<'a>(xml: &Xml<'_>, nodes: &[Node<'a, 'a>]) -> Result<Vec<(Node<'a, 'a>, String)>> {
     let ids: Vec<&str> = nodes.iter().map(|&node| id(xml, node)).collect::<Result<_>>()?;
-    let names: Vec<Option<String>> = nodes.iter().map(|&node| label(node, "name")).collect();
+    let names: Vec<Option<String>> = nodes.iter().map(|&node| shown_name(node)).collect();
     let mut uses: HashMap<&str, usize> = HashMap::default();
     names
         .iter()
@@ -152,36 +169,16 @@ impl<'a> Reader<'a> {
         self.nodes.insert(id, end).map_or(Ok(()), |_| Err(self.xml.error(node, format!("the id `{id}` is used twice"))))
     }
 
-    fn number(&self, node: Node<'_, '_>, name: &str) -> Result<Option<u64>> {
-        let Some(value) = label(node, name) else { return Ok(None) };
-        let at = child(node, name).unwrap_or(node);
-        if value.starts_with(['[', '(']) {
-            let untimed = value.split_whitespace().collect::<String>() == "[0,inf)";
-            return if untimed { Ok(None) } else { Err(self.xml.unsupported(at, "timed arcs are not supported")) };
-        }
-        // PIPE lists each colour of token with its number, as in `Default,3`.
-        let digits = match value.split(',').map(str::trim).collect::<Vec<_>>()[..] {
-            [_] => &value,
-            [colour, digits, ref others @ ..] if colour.starts_with(char::is_alphabetic) => {
-                if others.iter().skip(1).step_by(2).any(|&digits| digits != "0") || digits != "0" && colour != "Default"
-                {
-                    return Err(self.xml.unsupported(at, "coloured tokens are not supported"));
-                }
-                digits
-            }
-            _ => &value,
-        };
-        tokens(self.xml.source, self.xml.offset(at), digits, 1).map(Some)
-    }
-
     fn place(&mut self, node: Node<'a, 'a>, name: &str) -> Result<()> {
-        if label(node, "invariant").is_some_and(|invariant| !invariant.contains("inf")) {
+        check_labels(self.xml, node, &PLACE_LABELS)?;
+        if label(self.xml, node, "invariant")?.is_some_and(|invariant| !invariant.contains("inf")) {
             return Err(self.xml.unsupported(node, "age invariants of timed nets are not supported"));
         }
         let at_node = |error: crate::Error| self.xml.error(node, error.message());
-        let place = self.net.add_place(name, self.number(node, "initialMarking")?.unwrap_or(0)).map_err(at_node)?;
+        let place =
+            self.net.add_place(name, number(self.xml, node, "initialMarking")?.unwrap_or(0)).map_err(at_node)?;
         // PIPE writes 0 for no capacity.
-        if let Some(capacity) = self.number(node, "capacity")?.filter(|&capacity| capacity > 0) {
+        if let Some(capacity) = number(self.xml, node, "capacity")?.filter(|&capacity| capacity > 0) {
             self.net.set_capacity(place, capacity).map_err(at_node)?;
         }
         self.net.place_aliases.insert(id(self.xml, node)?.to_owned(), place.index());
@@ -191,6 +188,7 @@ impl<'a> Reader<'a> {
     fn resolve(&mut self, references: &[Node<'a, 'a>]) -> Result<()> {
         let by_id: HashMap<_, _> = references.iter().map(|&node| (node.attribute("id"), node)).collect();
         for &reference in references {
+            check_labels(self.xml, reference, &[])?;
             let chain = std::iter::successors(Some(reference), |node| by_id.get(&node.attribute("ref")).copied());
             let mut ends = chain.take(references.len()).filter_map(|node| self.nodes.get(node.attribute("ref")?));
             let end = *ends.next().ok_or_else(|| self.xml.error(reference, "this reference leads to no node"))?;
@@ -199,22 +197,34 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    /// Among stochastic transitions, immediate ones go first, and then those of higher priority.
-    fn check_timing(&mut self, transitions: &[Node<'a, 'a>]) {
-        let rank = |node: Node<'_, '_>| match label(node, "timed").as_deref() {
-            Some("true") => None,
-            _ => Some(label(node, "priority").unwrap_or_else(|| "1".to_owned())),
-        };
-        let first = transitions.first().map(|&node| rank(node));
-        for &node in transitions {
-            if Some(rank(node)) != first {
-                self.net.ignore_restriction(self.xml.source, self.xml.offset(node), "priorities");
-            } else if child(node, "delay").is_some() {
-                self.net.ignore_restriction(self.xml.source, self.xml.offset(node), "time intervals");
-            } else if label(node, "guard").is_some_and(|guard| guard != "true") {
-                self.net.ignore_restriction(self.xml.source, self.xml.offset(node), "data guards");
+    /// Pairs of a lower and a higher transition. Immediate ones go before stochastic ones, and then by priority.
+    fn priorities(&mut self, transitions: &[Node<'a, 'a>]) -> Result<Vec<(usize, usize)>> {
+        let (xml, mut ranked) = (self.xml, Vec::new());
+        for (position, &node) in transitions.iter().enumerate() {
+            check_labels(xml, node, &TRANSITION_LABELS)?;
+            let rank = match label(xml, node, "timed")?.as_deref() {
+                Some("true" | "1") => None,
+                Some("false" | "0") | None => Some(number(xml, node, "priority")?.unwrap_or(1)),
+                Some(other) => return Err(xml.error(node, format!("expected `true` or `false`, found `{other}`"))),
+            };
+            ranked.push((rank, position));
+            if child(node, "delay").is_some() || node.has_attribute("delay") {
+                self.net.omit(xml.source, xml.offset(node), Omission::Time);
+            }
+            if !label(xml, node, "guard").is_ok_and(|guard| guard.is_none_or(|guard| guard == "true")) {
+                self.net.omit(xml.source, xml.offset(node), Omission::DataGuards);
             }
         }
+        ranked.sort_unstable();
+        let mut pairs = Vec::new();
+        for &(rank, lower) in &ranked {
+            let above = &ranked[ranked.partition_point(|other| other.0 <= rank)..];
+            pairs.extend(above.iter().map(|&(_, higher)| (lower, higher)));
+            if pairs.len() > MAX_PRIORITY_PAIRS {
+                return Err(xml.unsupported(transitions[lower], too_many_priorities().message()));
+            }
+        }
+        Ok(pairs)
     }
 
     fn end(&self, arc: Node<'a, 'a>, attribute: &str) -> Result<End> {
@@ -224,16 +234,18 @@ impl<'a> Reader<'a> {
     }
 
     fn arc(&mut self, arc: Node<'a, 'a>) -> Result<()> {
-        let (place, number, is_input) = match (self.end(arc, "source")?, self.end(arc, "target")?) {
+        check_labels(self.xml, arc, &ARC_LABELS)?;
+        let (place, position, is_input) = match (self.end(arc, "source")?, self.end(arc, "target")?) {
             (End::Place(place), End::Transition(number)) => (place, number, true),
             (End::Transition(number), End::Place(place)) => (place, number, false),
             _ => return Err(self.xml.error(arc, "an arc must join a place and a transition")),
         };
-        let inscription = self.number(arc, "inscription")?;
-        let weight = self.number(arc, "weight")?.or(inscription).unwrap_or(1);
-        let kind = label(arc, "type").or_else(|| label(arc, "arctype")).unwrap_or_else(|| tag(arc).to_owned());
-        let Some(transition) = self.transitions[number].take() else { return Ok(()) };
-        self.transitions[number] = Some(match kind.to_lowercase().as_str() {
+        let inscription = number(self.xml, arc, "inscription")?;
+        let weight = number(self.xml, arc, "weight")?.or(inscription).unwrap_or(1);
+        let kind =
+            label(self.xml, arc, "type")?.or(label(self.xml, arc, "arctype")?).unwrap_or_else(|| tag(arc).to_owned());
+        let Some(transition) = self.transitions[position].take() else { return Ok(()) };
+        self.transitions[position] = Some(match kind.to_lowercase().as_str() {
             "arc" | "inputarc" | "outputarc" | "normal" | "regular" | "timed" => {
                 if is_input {
                     transition.take(place, weight)

@@ -5,50 +5,45 @@ use std::collections::BTreeMap;
 use num_traits::Signed;
 use roxmltree::Node;
 
-use super::xml::{Xml, child, elements, tag, text};
-use crate::base::limits::MAX_DIGITS;
+use super::xml::{Xml, child, elements, is_native, tag, text};
+use crate::base::limits::numeral;
 use crate::petri::net::MAX_TOKENS;
 use crate::petri::target::Part;
-use crate::petri::{Net, Place, Target};
+use crate::petri::{Net, Place, Property, Query, Question, Target};
 use crate::presburger::{Term, Variable};
-use crate::{BigInt, Result, Source};
+use crate::{BigInt, ErrorKind, Result, Source};
 
-/// One property of a query file: `EF body` or `AG body`.
-#[derive(Clone, Debug)]
-pub struct Property {
-    id: String,
-    target: Target,
-    is_invariant: bool,
+impl Query {
+    /// Reads a `<property-set>` of the Model Checking Contest about `net`.
+    ///
+    /// Fails with a position on malformed text and unknown names. A property that is well formed but not supported
+    /// fails alone, in its [`question`](Self::question).
+    pub fn parse_all(net: &Net, source: &Source) -> Result<Vec<Self>> {
+        let xml = Xml::parse(source)?;
+        let reader = Reader { xml: &xml, net };
+        let root = xml.document.root_element();
+        let properties: Vec<_> =
+            root.descendants().filter(|&node| tag(node) == "property" && is_native(node)).collect();
+        if properties.is_empty() {
+            return Err(xml.error(root, "expected a <property-set> with at least one <property>"));
+        }
+        let query = |(node, number): (_, usize)| {
+            let id = child(node, "id").map_or_else(|| number.to_string(), text);
+            match reader.question(node) {
+                Err(error) if error.kind() != ErrorKind::Unsupported => Err(error),
+                question => Ok(Self { id, question, location: source.location(xml.offset(node)) }),
+            }
+        };
+        properties.into_iter().zip(1..).map(query).collect()
+    }
 }
 
 impl Property {
     /// Reads a `<property-set>` about `net`: token counts, fireability and deadlock under one EF or AG.
     ///
-    /// Other temporal operators and unknown places are errors with a position.
+    /// Other properties and unknown places are errors with a position. [`Query::parse_all`] reads all kinds.
     pub fn parse_all(net: &Net, source: &Source) -> Result<Vec<Self>> {
-        let xml = Xml::parse(source)?;
-        let reader = Reader { xml: &xml, net };
-        let root = xml.document.root_element();
-        let properties: Vec<_> = root.descendants().filter(|&node| tag(node) == "property").collect();
-        if properties.is_empty() {
-            return Err(xml.error(root, "expected a <property-set> with at least one <property>"));
-        }
-        properties.into_iter().zip(1..).map(|(node, number)| reader.property(node, number)).collect()
-    }
-
-    /// The property's id, or else its number.
-    pub fn id(&self) -> &str {
-        &self.id
-    }
-
-    /// The body of an EF formula, or the negated body of an AG formula.
-    pub fn target(&self) -> &Target {
-        &self.target
-    }
-
-    /// Whether this is an AG formula, which holds if its target is not reachable. An EF formula holds if it is.
-    pub fn is_invariant(&self) -> bool {
-        self.is_invariant
+        Query::parse_all(net, source)?.into_iter().map(Query::into_property).collect()
     }
 }
 
@@ -95,8 +90,23 @@ impl<'a> Reader<'a> {
         elements(node).collect::<Vec<_>>().try_into().map_err(wrong)
     }
 
-    fn property(&self, node: Node<'a, 'a>, number: usize) -> Result<Property> {
-        let id = child(node, "id").map_or_else(|| number.to_string(), text);
+    /// The text of an element that must be a `<kind>` without children.
+    fn leaf(&self, node: Node<'a, 'a>, kind: &str) -> Result<String> {
+        if tag(node) != kind {
+            return Err(self.xml.unsupported(node, format!("<{}> is not supported in place of <{kind}>", tag(node))));
+        }
+        self.operands::<0>(node).map(|[]| text(node))
+    }
+
+    fn question(&self, node: Node<'a, 'a>) -> Result<Question> {
+        let mut parts = child(node, "formula").into_iter().flat_map(|formula| formula.descendants());
+        if let Some(foreign) = parts.find(|&part| part.is_element() && !is_native(part)) {
+            return Err(self
+                .xml
+                .unsupported(foreign, format!("<{}> of another namespace is not supported", tag(foreign))));
+        } else if let Some(second) = elements(node).filter(|&part| tag(part) == "formula").nth(1) {
+            return Err(self.xml.error(second, "this property has a second <formula>"));
+        }
         let formula = child(node, "formula").ok_or_else(|| self.xml.error(node, "this property has no <formula>"))?;
         let ([mut path], mut negated) = (self.operands(formula)?, false);
         while tag(path) == "negation" {
@@ -113,11 +123,14 @@ impl<'a> Reader<'a> {
         };
         let ([_], [body]) = (self.operands(path)?, self.operands(temporal)?);
         let target = self.condition(body, universal)?;
-        Ok(Property { id, target, is_invariant: universal != negated })
+        Ok(if universal == negated { Question::Reachable(target) } else { Question::Unreachable(target) })
     }
 
     /// Negations go down to the atoms, where they often give plain bounds on places.
     fn condition(&self, node: Node<'a, 'a>, negated: bool) -> Result<Target> {
+        if matches!(tag(node), "true" | "false" | "deadlock") {
+            self.operands::<0>(node)?;
+        }
         let signed = |target: Target| if negated { !target } else { target };
         Ok(match tag(node) {
             "negation" => self.condition(self.operands::<1>(node)?[0], !negated)?,
@@ -132,7 +145,7 @@ impl<'a> Reader<'a> {
             "deadlock" => signed(Target::deadlock()),
             "is-fireable" => {
                 let names = elements(node).map(|name| {
-                    let names = [text(name)];
+                    let names = [self.leaf(name, "transition")?];
                     self.net.transitions_of(Some(&names)).map_err(|error| self.xml.error(name, error.message()))?;
                     Ok(text(name))
                 });
@@ -167,14 +180,21 @@ impl<'a> Reader<'a> {
         let mut sum = Sum::default();
         match tag(node) {
             "integer-constant" => {
+                let written = self.leaf(node, "integer-constant")?;
                 let value =
-                    Some(text(node)).filter(|digits| digits.len() <= MAX_DIGITS).and_then(|digits| digits.parse().ok());
-                sum.1 = value
-                    .ok_or_else(|| self.xml.error(node, format!("expected an integer of up to {MAX_DIGITS} digits")))?;
+                    numeral(written.strip_prefix(['+', '-']).unwrap_or(&written)).map_err(|error| {
+                        match error.kind() {
+                            ErrorKind::Unsupported => self.xml.unsupported(node, error.message()),
+                            _ => self.xml.error(node, format!("expected an integer, found `{written}`")),
+                        }
+                    })?;
+                sum.1 = if written.starts_with('-') { -value } else { value };
             }
             "place" => {
-                let place =
-                    self.net.place_of(&text(node).into()).map_err(|error| self.xml.error(node, error.message()))?;
+                let place = self
+                    .net
+                    .place_of(&self.leaf(node, "place")?.into())
+                    .map_err(|error| self.xml.error(node, error.message()))?;
                 sum.0.insert(place, 1.into());
             }
             kind @ ("tokens-count" | "integer-sum" | "integer-difference") => {

@@ -1,8 +1,10 @@
 //! Tina's `.net` format. Declarations may come in any order, and repeated ones add up.
 
 use super::{Cursor, tokens};
+use crate::base::HashSet;
 use crate::base::names::Names;
-use crate::petri::net::Interval;
+use crate::petri::net::{Interval, Omission};
+use crate::petri::priorities::{MAX_PRIORITY_PAIRS, too_many_priorities};
 use crate::petri::{Net, Place, Transition};
 use crate::{Result, Source};
 
@@ -11,15 +13,18 @@ const NAME: [char; 2] = ['_', '\''];
 
 pub(super) fn read(source: &Source) -> Result<Net> {
     let text = Cursor { source, offset: 0 };
-    let mut reader = Reader { text, net: Net::new(), names: Names::default(), transitions: Vec::new() };
+    let mut reader =
+        Reader { text, net: Net::new(), names: Names::default(), transitions: Vec::new(), priorities: Vec::new() };
     while !reader.text.rest().is_empty() {
         reader.declaration()?;
     }
+    let priorities = reader.closed_priorities()?;
     for (offset, transition) in reader.transitions {
         if let Some(transition) = transition {
             reader.net.add_transition(transition).map_err(|error| source.error(offset, error.message()))?;
         }
     }
+    reader.net.set_priorities(&priorities);
     Ok(reader.net)
 }
 
@@ -29,6 +34,8 @@ struct Reader<'a> {
     names: Names,
     /// Each with the offset of its first mention. It is absent only while an arc is added.
     transitions: Vec<(usize, Option<Transition>)>,
+    /// Each `pr` line's offset, and the names on its lower and its higher side.
+    priorities: Vec<(usize, [Vec<String>; 2])>,
 }
 
 type AddArc = fn(Transition, Place, u64) -> Transition;
@@ -49,16 +56,53 @@ impl Reader<'_> {
                 self.text.offset += self.text.rest().find(char::is_whitespace).unwrap_or(self.text.rest().len());
                 Ok(())
             }
-            _ => {
-                if keyword == "pr" {
-                    self.net.ignore_restriction(self.text.source, offset, "priorities");
+            "pr" => {
+                let left = self.name_list()?;
+                let falls = self.text.eat(">");
+                if !falls && !self.text.eat("<") {
+                    return Err(self.text.expected("`<` or `>`"));
                 }
-                while self.starts_name() || keyword == "pr" && (self.text.eat("<") || self.text.eat(">")) {
-                    self.name()?;
-                }
+                let right = self.name_list()?;
+                self.priorities.push((offset, if falls { [right, left] } else { [left, right] }));
                 Ok(())
             }
+            _ => self.name_list().map(drop),
         }
+    }
+
+    fn name_list(&mut self) -> Result<Vec<String>> {
+        std::iter::from_fn(|| self.starts_name().then(|| self.name())).collect()
+    }
+
+    /// All pairs of a lower and a higher transition that the `pr` lines imply.
+    fn closed_priorities(&self) -> Result<Vec<(usize, usize)>> {
+        // For each transition, the lines that put others above it.
+        let (source, mut lines, mut higher) = (self.text.source, vec![Vec::new(); self.transitions.len()], Vec::new());
+        for (line, (offset, [below, above])) in self.priorities.iter().enumerate() {
+            let unknown = |name: &str| source.error(*offset, self.names.unknown("transition", name));
+            let find = |name: &String| self.names.get(name).ok_or_else(|| unknown(name));
+            below.iter().try_for_each(|name| find(name).map(|lower| lines[lower].push(line)))?;
+            higher.push(above.iter().map(find).collect::<Result<Vec<_>>>()?);
+        }
+        let (mut pairs, mut visits) = (Vec::new(), 0);
+        for lower in 0..lines.len() {
+            let (mut seen, mut todo) = (HashSet::default(), lines[lower].clone());
+            while let Some(line) = todo.pop() {
+                let offset = self.priorities[line].0;
+                visits += 1 + higher[line].len();
+                if higher[line].contains(&lower) {
+                    let name = &self.names.as_slice()[lower];
+                    return Err(source.error(offset, format!("the priorities put `{name}` above itself")));
+                } else if visits > MAX_PRIORITY_PAIRS {
+                    return Err(source.unsupported(offset, too_many_priorities().message()));
+                }
+                for &above in higher[line].iter().filter(|&&above| seen.insert(above)) {
+                    pairs.push((lower, above));
+                    todo.extend(&lines[above]);
+                }
+            }
+        }
+        Ok(pairs)
     }
 
     fn transition_declaration(&mut self) -> Result<()> {
@@ -69,7 +113,7 @@ impl Reader<'_> {
             let end = rest[1..].find(['[', ']', '\n']).filter(|&end| !rest[1 + end..].starts_with('\n'));
             let end = end.ok_or_else(|| self.text.source.error(offset, "this time interval is not closed"))? + 2;
             if rest[..end].split_whitespace().collect::<String>() != "[0,w[" {
-                self.net.ignore_restriction(self.text.source, offset, "time intervals");
+                self.net.omit(self.text.source, offset, Omission::Time);
             }
             self.text.offset += end;
         }

@@ -53,8 +53,17 @@ pub(super) fn tag<'a>(node: Node<'a, '_>) -> &'a str {
     node.tag_name().name()
 }
 
+/// Whether `node` is an element of the file's own vocabulary. One of another namespace is an extension.
+pub(super) fn is_native(node: Node<'_, '_>) -> bool {
+    let is_own = |namespace: &str| {
+        node.document().root_element().tag_name().namespace() == Some(namespace)
+            || ["pnml", "mcc.lip6.fr", "tapaal"].iter().any(|known| namespace.contains(known))
+    };
+    node.is_element() && node.tag_name().namespace().is_none_or(|namespace| namespace.is_empty() || is_own(namespace))
+}
+
 pub(super) fn elements<'a, 'i>(node: Node<'a, 'i>) -> impl DoubleEndedIterator<Item = Node<'a, 'i>> {
-    node.children().filter(Node::is_element)
+    node.children().filter(|&child| is_native(child))
 }
 
 pub(super) fn child<'a, 'i>(node: Node<'a, 'i>, name: &str) -> Option<Node<'a, 'i>> {
@@ -68,30 +77,33 @@ pub(super) fn text(node: Node<'_, '_>) -> String {
 
 fn check_nesting(source: &Source) -> Result<()> {
     let text = source.text();
-    if let Some(offset) = text.find("<!ENTITY") {
-        return Err(source.unsupported(offset, "XML entity declarations are not supported"));
-    }
     let (mut depth, mut offset) = (0usize, 0);
     while let Some(found) = text[offset..].find('<') {
         offset += found;
         let rest = &text[offset..];
-        let opaque = [("<!--", "-->"), ("<![CDATA[", "]]>"), ("<?", "?>"), ("<!", ">")];
+        let opaque = [("<!--", "-->"), ("<![CDATA[", "]]>"), ("<?", "?>")];
         if let Some((open, close)) = opaque.into_iter().find(|(open, _)| rest.starts_with(open)) {
             offset += rest[open.len()..].find(close).map_or(rest.len(), |end| open.len() + end);
             continue;
         }
-        let mut quote = None;
+        if rest.starts_with("<!ENTITY") {
+            return Err(source.unsupported(offset, "XML entity declarations are not supported"));
+        }
+        let (is_declaration, mut quote) = (rest.starts_with("<!"), None);
         let end = rest.find(|c: char| {
             if matches!(c, '"' | '\'') && quote.is_none_or(|open| open == c) {
                 quote = quote.xor(Some(c));
             }
-            c == '>' && quote.is_none()
+            (c == '>' || c == '[' && is_declaration) && quote.is_none()
         });
         let inside = &rest[..end.unwrap_or(rest.len())];
+        if inside.starts_with("<!ATTLIST") && inside.contains(['"', '\'']) {
+            return Err(source.unsupported(offset, "default values of XML attributes are not supported"));
+        }
         depth = if inside.starts_with("</") {
             depth.saturating_sub(1)
         } else {
-            depth + usize::from(!inside.ends_with('/'))
+            depth + usize::from(!is_declaration && !inside.ends_with('/'))
         };
         if depth > MAX_DEPTH {
             return Err(source.unsupported(offset, format!("XML nests deeper than the limit of {MAX_DEPTH} elements")));

@@ -180,7 +180,13 @@ impl Model {
         let (old, new) = (|place| self.tokens(place), |place| self.new_tokens(rule, place));
         let caps: Cube = rule.updates.keys().map(|&place| (place, self.capped(place))).collect();
         let updates = rule.updates.iter().map(|(&place, update)| new(place).equals(update.term(old)));
-        self.relation(rule, &(rule.guard.formula(old) & caps.formula(old) & caps.formula(new) & Formula::all(updates)))
+        self.relation(
+            rule,
+            &(rule.guard.formula(old)
+                & caps.formula(old)
+                & caps.formula(new)
+                & Formula::all(updates.chain(rule.unblocked(old)))),
+        )
     }
 
     /// Firing the translation `rule` k > 0 times. Its guard is convex, so it need only hold for the first and the last time.

@@ -114,8 +114,12 @@ impl Structure {
             let mut updates = rule.updates.clone();
             updates.values_mut().for_each(|update| update.sources.retain(|&source| markable[source]));
             updates.retain(|&place, update| markable[place] && (update.sources != [place] || update.constant != 0));
+            let can_hold = |cube: &&Cube| cube.iter().all(|(place, needs)| markable[place] || needs.contains(0));
+            let without_empty_places =
+                |cube: &Cube| cube.iter().filter(|&(place, _)| markable[place]).collect::<Cube>();
+            let blockers = rule.blockers.iter().filter(can_hold).map(without_empty_places).collect();
             // With fewer sources, more of what the updates need is an interval.
-            let rule = Rule { guard, updates };
+            let rule = Rule { guard, updates, blockers };
             Rule { guard: net.tight_guard(&rule), ..rule }
         };
         let rules: Vec<_> =

@@ -2,7 +2,7 @@
 
 use indicatif::ProgressBar;
 use serde_json::{Map, Value, json};
-use shared_automata::petri::{Net, Property, Trace, Verdict};
+use shared_automata::petri::{Net, Query, Question, Trace, Verdict};
 use shared_automata::{BigUint, Result};
 
 use crate::output;
@@ -38,12 +38,12 @@ impl Printer<'_> {
         self.print(&lines, &json!({ "answer": answer, "bounds": bounds }))
     }
 
-    pub fn unknown(&self, property: &Property) -> Result<()> {
+    pub fn unknown(&self, property: &Query) -> Result<()> {
         let lines = ["unknown".to_owned(), format!("property {}: unknown", property.id())];
         self.print(&lines, &json!({ "answer": "unknown", "property": property.id(), "holds": null }))
     }
 
-    pub fn verdict(&self, verdict: &Verdict, property: Option<&Property>, certified: bool) -> Result<()> {
+    pub fn verdict(&self, verdict: &Verdict, property: Option<&Query>, certified: bool) -> Result<()> {
         match (verdict, property) {
             (Verdict::Safe(_), _) => self.decided(None, property, certified),
             (Verdict::Unsafe(trace), _) => self.decided(Some(trace), property, certified),
@@ -53,11 +53,11 @@ impl Printer<'_> {
     }
 
     /// `unsafe` with a trace, and `safe` without.
-    pub fn decided(&self, trace: Option<&Trace>, property: Option<&Property>, certified: bool) -> Result<()> {
+    pub fn decided(&self, trace: Option<&Trace>, property: Option<&Query>, certified: bool) -> Result<()> {
         let answer = if trace.is_some() { "unsafe" } else { "safe" };
         let (mut lines, mut value) = (vec![answer.to_owned()], json!({ "answer": answer }));
         if let Some(property) = property {
-            let holds = property.is_invariant() == trace.is_none();
+            let holds = matches!(property.question(), Ok(Question::Unreachable(_))) == trace.is_none();
             lines.push(format!("property {}: {holds}", property.id()));
             (value["property"], value["holds"]) = (property.id().into(), holds.into());
         }

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use clap::{ArgGroup, ValueEnum};
 use indicatif::ProgressBar;
-use shared_automata::petri::{self, Checker, Net, Property, Target, Verdict};
+use shared_automata::petri::{self, Checker, Net, Query, Question, Target, Verdict};
 use shared_automata::presburger::Set;
 use shared_automata::{Error, ErrorKind, Limit, Manager, Result, Source};
 
@@ -123,7 +123,7 @@ impl Run<'_> {
             arguments.save.one("reachable", || Ok((&self.checker.reachable()?).into()))?;
             return self.draw(|checker| checker.reachable()?.to_dot());
         } else if let Some(path) = &arguments.query {
-            return self.properties(&Property::parse_all(net, &read_source(path)?)?);
+            return self.properties(&Query::parse_all(net, &read_source(path)?)?);
         }
         let target = match (&arguments.target, net.target()) {
             (Some(formula), _) => Target::parse(net, &Source::new("--target", formula))?,
@@ -158,24 +158,31 @@ impl Run<'_> {
     }
 
     /// Gives each open property growing turns, so that a hard one does not hold up the others.
-    fn properties(&mut self, properties: &[Property]) -> Result<()> {
+    fn properties(&mut self, properties: &[Query]) -> Result<()> {
         if (self.arguments.dot.is_some() || self.arguments.save.is_wanted()) && properties.len() > 1 {
             let message = "--dot and --save take one answer, and the file has several properties";
             return Err(Error::new(ErrorKind::Invalid, message));
         }
         let mut verdicts: Vec<Option<Verdict>> = vec![None; properties.len()];
         let (mut printed, mut steps, mut stopped) = (0, 1u64 << 20, None);
+        let refused = |at: usize| properties[at].question().err();
         while printed < properties.len() {
             let open: Vec<usize> = (0..properties.len()).filter(|&at| verdicts[at].is_none()).collect();
             for &at in &open {
                 let turn = if open.len() == 1 { u64::MAX } else { steps };
-                match self.manager.within_steps(turn, || self.check(properties[at].target())) {
+                let Ok(Question::Reachable(target) | Question::Unreachable(target)) = properties[at].question() else {
+                    continue;
+                };
+                match self.manager.within_steps(turn, || self.check(target)) {
                     Ok(verdict) => verdicts[at] = verdict,
                     Err(error) if error.limit().is_some() => stopped = Some(error),
                     Err(error) => return Err(error),
                 }
             }
-            while verdicts.get(printed).is_some_and(|verdict| verdict.is_some() || stopped.is_some()) {
+            while verdicts
+                .get(printed)
+                .is_some_and(|verdict| verdict.is_some() || stopped.is_some() || refused(printed).is_some())
+            {
                 match &verdicts[printed] {
                     Some(verdict) => {
                         self.printer.verdict(verdict, Some(&properties[printed]), self.arguments.certify)?
@@ -187,7 +194,9 @@ impl Run<'_> {
             }
             steps = steps.saturating_mul(4);
         }
-        stopped.map_or_else(|| self.conclude(&verdicts), Err)
+        let unsupported = (0..properties.len()).find_map(refused);
+        let unsupported = unsupported.map(|error| Error::new(ErrorKind::Limit(Limit::Capacity), error.to_string()));
+        stopped.or(unsupported).map_or_else(|| self.conclude(&verdicts), Err)
     }
 
     fn conclude(&mut self, verdicts: &[Option<Verdict>]) -> Result<()> {
@@ -203,7 +212,7 @@ impl Run<'_> {
             _ => {}
         }
         if verdicts.iter().any(|verdict| matches!(verdict, Some(Verdict::Unconfirmed(_)))) {
-            let message = "the target is reachable without the net's priorities or time, which are not supported";
+            let message = "the target is reachable without the net's times or data guards, which are not supported";
             return Err(Error::new(ErrorKind::Limit(Limit::Capacity), message));
         }
         Ok(())
