@@ -14,6 +14,7 @@ pub(crate) mod race;
 pub(crate) mod source;
 pub(crate) mod stack;
 pub(crate) mod text;
+pub(crate) mod xml;
 
 pub(crate) type HashMap<K, V> = hashbrown::HashMap<K, V, FixedState>;
 pub(crate) type HashSet<K> = hashbrown::HashSet<K, FixedState>;

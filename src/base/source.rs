@@ -117,7 +117,8 @@ impl Source {
 }
 
 /// How files start that people hand over by mistake.
-const NOT_TEXT: [(&[u8], &str); 9] = [
+const NOT_TEXT: [(&[u8], &str); 10] = [
+    (b"\xd6\xfd\xb2\x7e", "a binary file of OpenFst; print it with `fstprint --acceptor`"),
     (b"BZh91AY&SY", "compressed with bzip2; unpack it first"),
     (b"\xfd7zXZ", "compressed with xz; unpack it first"),
     (b"\x28\xb5\x2f\xfd", "compressed with zstd; unpack it first"),

@@ -1,7 +1,7 @@
 //! Symbolic NFAs: bisimulation, minimal DFAs, inclusion, files, and the way into the kernel.
 //!
 //! An [`Nfa`] is generic over an [`Algebra`] of guards: [`BitSets`] for small alphabets, [`Bdds`] for bit vectors
-//! of any width, and [`Space`](crate::presburger::Space) for the integers. [`Files`] reads Timbuk and `.mata`.
+//! of any width, and [`Space`](crate::presburger::Space) for the integers. [`Files`] reads six formats.
 //!
 //! ```
 //! use shared_automata::nfa::{Algorithm, Bdds, Nfa};

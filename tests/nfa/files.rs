@@ -11,11 +11,11 @@ pub const TIMBUK: &str = "Ops a:1 b:1 unused:1 x:0\n\nAutomaton A\nStates p q r:
 pub const EXPLICIT: &str = "@NFA-explicit\n%Alphabet-auto\n%Initial s\n%Final t\ns b u\ns a t\nt b t\n";
 pub const BITS: &str = "@NFA-bits\n%Initial q0\n%Final q1\nq0 (a1 & a2) | (!a1 & !a2) q0\nq0 a2 q1\nq1 \\true q1\n";
 
-fn read(manager: &Manager, texts: &[&str]) -> Result<Files> {
+pub fn read(manager: &Manager, texts: &[&str]) -> Result<Files> {
     Files::read(manager, &texts.iter().map(|&text| Source::new("f", text)).collect::<Vec<_>>())
 }
 
-fn explicit(texts: &[&str]) -> Vec<Named<BitSets>> {
+pub fn explicit(texts: &[&str]) -> Vec<Named<BitSets>> {
     let Files::Explicit(automata) = read(&Manager::new(), texts).unwrap() else { panic!("expected symbols") };
     automata
 }
@@ -25,13 +25,13 @@ fn bits(texts: &[&str]) -> Vec<Named<Bdds>> {
     automata
 }
 
-fn assert_same_language<A: Algebra>(automata: &[Named<A>]) {
+pub fn assert_same_language<A: Algebra>(automata: &[Named<A>]) {
     for other in &automata[1..] {
         assert!(automata[0].nfa().distinguishing_word(other.nfa()).unwrap().is_none(), "{:?}", other.nfa());
     }
 }
 
-fn fault(text: &str) -> Error {
+pub fn fault(text: &str) -> Error {
     read(&Manager::new(), &[text]).unwrap_err()
 }
 

@@ -4,6 +4,7 @@ mod bisimulation;
 #[cfg(feature = "cli")]
 mod command;
 mod files;
+mod foreign;
 mod integers;
 mod languages;
 mod model;

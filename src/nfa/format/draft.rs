@@ -2,12 +2,12 @@
 
 use std::ops::Range;
 
-use super::Named;
 use super::formula::{Token, evaluate};
+use super::named::Named;
 use crate::base::names::Names;
 use crate::nfa::algebra::{Algebra, Bdds, BitSets, EMPTY, GuardTable};
 use crate::nfa::automaton::Nfa;
-use crate::{Result, Source, Track};
+use crate::{Budget, Error, Result, Source, Track};
 
 /// Names that a file may declare. Once it has declared some, any other is an error.
 #[derive(Default)]
@@ -31,6 +31,30 @@ impl Declared {
     }
 }
 
+/// The index of the `wanted` one of a file's sections, each of which has an offset and perhaps a name.
+pub(super) fn choose_section(
+    source: &Source,
+    sections: &[(usize, Option<&str>)],
+    wanted: Option<&str>,
+) -> Result<usize> {
+    let count = sections.len();
+    let Some(wanted) = wanted else {
+        let message = format!("a second section starts here: choose one of the {count} by name or number (--section)");
+        return sections.get(1).map_or(Ok(0), |&(at, _)| Err(source.unsupported(at, message)));
+    };
+    let mut named = (0..count).filter(|&index| sections[index].1 == Some(wanted));
+    match (named.next(), named.next(), wanted.parse::<usize>()) {
+        (_, Some(second), _) => Err(source.error(sections[second].0, format!("two sections have the name `{wanted}`"))),
+        (Some(index), ..) => Ok(index),
+        (.., Ok(number)) if (1..=count).contains(&number) => Ok(number - 1),
+        _ => {
+            let names =
+                String::from_iter(sections.iter().filter_map(|(_, name)| name.map(|name| format!(", `{name}`"))));
+            Err(Error::invalid(format!("{} has no section `{wanted}`, only 1 to {count}{names}", source.name())))
+        }
+    }
+}
+
 /// The label of a transition in an explicit file, unless it is a symbol's number.
 pub(super) const ANY_SYMBOL: u32 = u32::MAX;
 pub(super) const NO_SYMBOL: u32 = u32::MAX - 1;
@@ -47,16 +71,37 @@ pub(super) struct Draft<'a> {
     pub(super) epsilons: Vec<(u32, u32)>,
     /// The distinct guards of a bits file.
     pub(super) formulas: Option<Vec<Range<usize>>>,
+    lines: usize,
 }
 
 impl<'a> Draft<'a> {
     pub(super) fn new(source: &'a Source) -> Self {
         let (states, letters, initial, accepting, moves, epsilons) = Default::default();
-        Self { source, states, letters, initial, accepting, moves, epsilons, formulas: None }
+        Self { source, states, letters, initial, accepting, moves, epsilons, formulas: None, lines: 0 }
     }
 
     pub(super) fn state(&mut self, name: &str, at: usize) -> Result<u32> {
         self.states.number("state", name, self.source, at)
+    }
+
+    /// Adds a state, whose name is `stem` with a suffix if that is taken.
+    pub(super) fn new_state(&mut self, stem: &str) -> u32 {
+        let (names, mut name) = (&mut self.states.names, stem.to_owned());
+        while names.get(&name).is_some() {
+            name += &format!("_{}", names.len());
+        }
+        names.intern(&name) as u32
+    }
+
+    /// For a format that declares no alphabet.
+    pub(super) fn add_move(&mut self, source: u32, symbol: &str, target: u32) {
+        self.moves.push((source, self.letters.names.intern(symbol) as u32, target));
+    }
+
+    /// Looks at the budget once in a few thousand calls.
+    pub(super) fn count_line(&mut self, budget: &Budget) -> Result<()> {
+        self.lines += 1;
+        if self.lines % 4096 == 1 { budget.check(size_of_val(&self.moves[..])) } else { Ok(()) }
     }
 
     /// `symbols` must have all of this file's symbols.

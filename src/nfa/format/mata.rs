@@ -1,16 +1,17 @@
-//! The reader of `.mata`: one `@NFA-explicit` or `@NFA-bits` section.
+//! The reader of `.mata`: one `@NFA`, `@NFA-explicit` or `@NFA-bits` section.
 
 use std::ops::Range;
 
-use super::draft::{ANY_SYMBOL, Draft, NO_SYMBOL};
-use super::formula::{Token, Tokens, evaluate};
+use super::draft::{ANY_SYMBOL, Draft, NO_SYMBOL, choose_section};
+use super::formula::{OPERATORS, Token, Tokens, evaluate};
 use crate::base::names::unknown_name;
 use crate::base::{HashMap, HashSet};
 use crate::nfa::algebra::{IntervalSet, Intervals};
 use crate::{Budget, Result, Source};
 
-const SECTIONS: [&str; 2] = ["@NFA-explicit", "@NFA-bits"];
-const KEYS: [&str; 6] = ["%Initial", "%Final", "%Epsilon", "%States-enum", "%Alphabet-enum", "%Alphabet-numbers"];
+const SECTIONS: [&str; 3] = ["@NFA", "@NFA-explicit", "@NFA-bits"];
+const KEYS: [&str; 8] =
+    ["%Initial", "%Final", "%Epsilon", "%States", "%Alphabet", "%States-enum", "%Alphabet-enum", "%Alphabet-numbers"];
 /// In an NFA the place in the line tells states from symbols, so these keys change nothing.
 const NEUTRAL_KEYS: [&str; 5] = ["%Alphabet-auto", "%Alphabet-marked", "%States-auto", "%States-marked", "%Name"];
 
@@ -41,20 +42,36 @@ struct Reader<'a> {
     draft: Draft<'a>,
     /// Whether symbols are numbers, so that `07` is `7`.
     numeric: bool,
+    /// Whether the header is `@NFA`, which does not say that labels are symbols.
+    plain: bool,
     epsilon_names: HashSet<String>,
     formula_numbers: HashMap<&'a str, u32>,
 }
 
-pub(super) fn read<'a>(source: &'a Source, budget: &Budget) -> Result<Draft<'a>> {
-    let (text, mut lines) = (source.text(), lines(source.text()).into_iter());
+/// The lines of the `wanted` section, from its header on.
+fn section_lines(source: &Source, wanted: Option<&str>) -> Result<Vec<Range<usize>>> {
+    let (text, lines) = (source.text(), lines(source.text()));
+    let sections: Vec<_> = lines.chunk_by(|_, next| !text[next.clone()].starts_with('@')).collect();
+    let name = |section: &&[Range<usize>]| {
+        let line = section.iter().find(|&line| text[line.clone()].starts_with("%Name"))?;
+        Some(Tokens::words(source, line.clone()).nth(1)?.ok()?.text)
+    };
+    let names: Vec<_> = sections.iter().map(name).collect();
+    let heads: Vec<_> = sections.iter().zip(&names).map(|(lines, name)| (lines[0].start, name.as_deref())).collect();
+    Ok(sections.get(choose_section(source, &heads, wanted)?).map_or_else(Vec::new, |lines| lines.to_vec()))
+}
+
+pub(super) fn read<'a>(source: &'a Source, section: Option<&str>, budget: &Budget) -> Result<Draft<'a>> {
+    let (text, mut lines) = (source.text(), section_lines(source, section)?.into_iter());
     let mut reader = Reader {
         draft: Draft::new(source),
         numeric: false,
+        plain: false,
         epsilon_names: HashSet::default(),
         formula_numbers: HashMap::default(),
     };
     reader.section(lines.next().unwrap_or_default())?;
-    let (keys, transitions): (Vec<_>, Vec<_>) = lines.partition(|line| text[line.clone()].starts_with(['%', '@']));
+    let (keys, transitions): (Vec<_>, Vec<_>) = lines.partition(|line| text[line.clone()].starts_with('%'));
     let keys = keys.into_iter().map(|line| words(source, line, 1)).collect::<Result<Vec<_>>>()?;
     let (state_sets, declarations): (Vec<_>, Vec<_>) =
         keys.iter().filter_map(|words| words.split_first()).partition(|(key, _)| KEYS[..2].contains(&&*key.text));
@@ -65,10 +82,8 @@ pub(super) fn read<'a>(source: &'a Source, budget: &Budget) -> Result<Draft<'a>>
     for (key, values) in state_sets {
         formulas.extend(reader.state_set(key.text == "%Initial", values)?);
     }
-    for (count, line) in transitions.into_iter().enumerate() {
-        if count % 4096 == 0 {
-            budget.check(0)?;
-        }
+    for line in transitions {
+        reader.draft.count_line(budget)?;
         reader.transition(line)?;
     }
     for (initial, span) in formulas {
@@ -82,15 +97,14 @@ impl<'a> Reader<'a> {
         let source = self.draft.source;
         let words = words(source, line.clone(), 1)?;
         let name = words.first().map_or("", |word| &word.text);
-        if ["@AFA", "@NFT", "@NTA", "@DFA", "@NFA-intervals"].iter().any(|known| name.starts_with(known))
-            || name == "@NFA"
-        {
-            let message = format!("`{name}` sections are not supported, only `@NFA-explicit` and `@NFA-bits`");
+        if ["@AFA", "@NFT", "@NTA", "@DFA", "@NFA-intervals"].iter().any(|known| name.starts_with(known)) {
+            let message = format!("`{name}` sections are not supported, only `@NFA`, `@NFA-explicit` and `@NFA-bits`");
             return Err(source.unsupported(line.start, message));
         }
         if !SECTIONS.contains(&name) {
             return Err(source.error(line.start, unknown_name("section", name, SECTIONS)));
         }
+        self.plain = name == "@NFA";
         self.draft.formulas = (name == "@NFA-bits").then(Vec::new);
         words.get(1).map_or(Ok(()), |extra| Err(source.error(extra.span.start, "expected the end of the line")))
     }
@@ -98,17 +112,22 @@ impl<'a> Reader<'a> {
     fn declaration(&mut self, key: &Token, values: &[Token]) -> Result<()> {
         let (source, at) = (self.draft.source, key.span.start);
         match &*key.text {
-            "%States-enum" => values.iter().for_each(|value| _ = self.draft.states.declare(&value.text)),
-            "%Alphabet-enum" => values.iter().for_each(|value| _ = self.draft.letters.declare(&value.text)),
+            "%States" | "%States-enum" => values.iter().for_each(|value| _ = self.draft.states.declare(&value.text)),
+            "%Alphabet" | "%Alphabet-enum" => {
+                values.iter().for_each(|value| _ = self.draft.letters.declare(&value.text))
+            }
             "%Epsilon" if values.iter().any(|value| value.is_operator() && value.text != "()") => {
                 return Err(source.unsupported(at, "`%Epsilon` with a formula is not supported: list names"));
             }
             "%Epsilon" => self.epsilon_names.extend(values.iter().map(|value| value.text.to_string())),
+            "%Alphabet-numbers" | "%Alphabet-auto" | "%States-auto" if !values.is_empty() => {
+                return Err(source.error(values[0].span.start, format!("`{}` takes no values", key.text)));
+            }
+            "%Alphabet-numbers" if self.draft.formulas.is_some() => {
+                return Err(source.unsupported(at, "`%Alphabet-numbers` is not supported in `@NFA-bits`"));
+            }
             "%Alphabet-numbers" => self.numeric = true,
             name if NEUTRAL_KEYS.contains(&name) => {}
-            name if name.starts_with('@') => {
-                return Err(source.unsupported(at, "a second section is not supported: put one automaton in a file"));
-            }
             name if ["%Tracks", "%Alias", "%Attribute", "%Nodes", "%Levels"]
                 .iter()
                 .any(|known| name.starts_with(known))
@@ -187,9 +206,10 @@ impl<'a> Reader<'a> {
 
     fn transition(&mut self, line: Range<usize>) -> Result<()> {
         let (file, (first, span, last)) = (self.draft.source, self.cut(line)?);
-        if let Some(word) = [&first, &last].into_iter().find(|word| {
-            word.bare().is_some_and(|name| name.contains(super::formula::OPERATORS) || name.starts_with('\\'))
-        }) {
+        if let Some(word) = [&first, &last]
+            .into_iter()
+            .find(|word| word.bare().is_some_and(|name| name.contains(OPERATORS) || name.starts_with('\\')))
+        {
             let message = format!("expected a state, found `{}`; a name with such characters needs quotes", word.text);
             return Err(file.error(word.span.start, message));
         }
@@ -233,6 +253,15 @@ impl<'a> Reader<'a> {
         Ok(Some(match word.bare() {
             Some("\\true") => ANY_SYMBOL,
             Some("\\false") => NO_SYMBOL,
+            Some(name)
+                if self.plain
+                    && name.len() > 1
+                    && name.contains(OPERATORS)
+                    && self.draft.letters.names.get(name).is_none() =>
+            {
+                let message = format!("`{name}` looks like a guard: write `@NFA-bits`, or put the symbol in quotes");
+                return Err(source.unsupported(span.start, message));
+            }
             _ if self.numeric => {
                 let not_a_number = |_| source.error(span.start, "`%Alphabet-numbers` needs a number of up to 64 bits");
                 let number: u64 = word.text.parse().map_err(not_a_number)?;

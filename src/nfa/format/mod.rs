@@ -1,15 +1,21 @@
 //! Automata with named states and letters, and their files.
 
+mod att;
+mod ba;
+mod detect;
+mod dot;
 mod draft;
 mod formula;
+mod graph;
+mod jflap;
 mod mata;
+mod named;
 mod timbuk;
 mod write;
 
 use self::draft::Draft;
-use super::algebra::{Algebra, Bdds, BitSets};
-use super::automaton::{Nfa, State};
-use super::bisimulation::Bisimulation;
+pub use self::named::Named;
+use super::algebra::{Bdds, BitSets};
 use crate::base::names::Names;
 use crate::{Error, Letter, Manager, Result, Source};
 
@@ -21,55 +27,31 @@ pub enum Format {
     Mata,
     /// Timbuk. It has symbols only.
     Timbuk,
-    /// Graphviz's DOT. It cannot be read back.
+    /// A drawing in Graphviz's DOT, with one edge for each pair of states. One with bits cannot be read back.
     Dot,
-}
-
-/// An automaton with a name for each state, and for each symbol ([`BitSets`]) or track ([`Bdds`]).
-#[derive(Clone, Debug)]
-pub struct Named<A: Algebra> {
-    nfa: Nfa<A>,
-    states: Vec<String>,
-    letters: Vec<String>,
-}
-
-impl<A: Algebra> Named<A> {
-    /// Names the states `q0`, `q1`, ..., and the symbols or tracks in order. Fails if a name occurs twice.
-    pub fn new(nfa: Nfa<A>, letter_names: impl IntoIterator<Item = impl AsRef<str>>) -> Result<Self> {
-        let letters = Names::distinct("the name", letter_names)?.as_slice().to_vec();
-        Ok(Self { states: nfa.states().map(|state| format!("q{}", state.index())).collect(), nfa, letters })
-    }
-
-    /// The automaton.
-    pub fn nfa(&self) -> &Nfa<A> {
-        &self.nfa
-    }
-
-    /// The names of the states, by [`State::index`].
-    pub fn state_names(&self) -> &[String] {
-        &self.states
-    }
-
-    /// The names of the symbols, or of the tracks.
-    pub fn letter_names(&self) -> &[String] {
-        &self.letters
-    }
-
-    /// As [`Nfa::quotient`]. Each block keeps the name of its first state.
-    pub fn quotient(&self, bisimulation: &Bisimulation) -> Result<Self> {
-        let nfa = self.nfa.quotient(bisimulation)?;
-        let name = |block: Vec<State>| self.states[block[0].index()].clone();
-        Ok(Self { nfa, states: bisimulation.blocks().into_iter().map(name).collect(), letters: self.letters.clone() })
-    }
+    /// DOT as LearnLib and AALpy have it, with one edge for each symbol. Epsilon moves are removed.
+    LearnLib,
+    /// OpenFst's AT&T text for an acceptor. It has symbols only, and numbers for states.
+    Att,
+    /// The BA format of RABIT and GOAL. It has symbols only. Epsilon moves are removed.
+    Ba,
+    /// JFLAP's XML. Its symbols are single characters.
+    Jflap,
 }
 
 impl Named<BitSets> {
-    /// The text of a file. Fails if a symbol has no name, or if Timbuk cannot write one of the names.
+    /// The text of a file. Fails if a symbol has no name, or if the format cannot write one of the names.
+    ///
+    /// AT&T, BA and JFLAP have one initial state, so a state is added if the automaton has none or several.
     pub fn write(&self, format: Format) -> Result<String> {
         match format {
             Format::Mata => self.write_mata(),
             Format::Timbuk => self.write_timbuk(),
             Format::Dot => self.write_dot(),
+            Format::LearnLib => dot::write(self),
+            Format::Att => att::write(self),
+            Format::Ba => ba::write(self),
+            Format::Jflap => jflap::write(self),
         }
     }
 
@@ -80,12 +62,12 @@ impl Named<BitSets> {
 }
 
 impl Named<Bdds> {
-    /// The text of a file. Fails for Timbuk, if a track has no name, or if a guard's formula exceeds 64 MB.
+    /// The text of a file. Fails for a format of symbols, if a track has no name, or if a guard's formula exceeds 64 MB.
     pub fn write(&self, format: Format) -> Result<String> {
         match format {
             Format::Mata => self.write_mata(),
-            Format::Timbuk => Err(Error::unsupported("Timbuk has no guards over bits: use the .mata format")),
             Format::Dot => self.write_dot(),
+            _ => Err(Error::unsupported(format!("{format:?} has no guards over bits: use the .mata format"))),
         }
     }
 
@@ -98,7 +80,7 @@ impl Named<Bdds> {
 /// The automata of one or more files, over one alphabet. There will be no other variants.
 #[derive(Clone, Debug)]
 pub enum Files {
-    /// From Timbuk and `@NFA-explicit`. The alphabet has the symbols of all the files.
+    /// From every format but `@NFA-bits`. The alphabet has the symbols of all the files.
     Explicit(Vec<Named<BitSets>>),
     /// From `@NFA-bits`. Variables get tracks in the order of their first appearance in any file.
     Bits(Vec<Named<Bdds>>),
@@ -110,8 +92,19 @@ impl Files {
     /// The text tells the format. The automata run under `manager`'s present budget. Fails with a position on
     /// malformed or unsupported text, and if some files have symbols and others bits.
     pub fn read<'a>(manager: &Manager, sources: impl IntoIterator<Item = &'a Source>) -> Result<Self> {
+        Self::read_sections(manager, sources.into_iter().map(|source| (source, None)))
+    }
+
+    /// As [`read`](Self::read), and picks one automaton where a `.mata`, Timbuk or AT&T file has several.
+    ///
+    /// A section is given by its name, or else by its number from 1. Fails if there is no such section, or if a file
+    /// has several and none is given.
+    pub fn read_sections<'a>(
+        manager: &Manager,
+        sources: impl IntoIterator<Item = (&'a Source, Option<&'a str>)>,
+    ) -> Result<Self> {
         let budget = manager.budget();
-        let draft = |source| if is_mata(source) { mata::read(source, &budget) } else { timbuk::read(source, &budget) };
+        let draft = |(source, section)| detect::read(source, section, &budget);
         let drafts = sources.into_iter().map(draft).collect::<Result<Vec<Draft>>>()?;
         let (bits, explicit): (Vec<_>, Vec<_>) = drafts.into_iter().partition(|draft| draft.formulas.is_some());
         if let (Some(bits), Some(explicit)) = (bits.first(), explicit.first()) {
@@ -133,9 +126,4 @@ impl Files {
         automata.iter_mut().for_each(|automaton| automaton.letters = names.as_slice().to_vec());
         Ok(Self::Bits(automata))
     }
-}
-
-fn is_mata(source: &Source) -> bool {
-    let mut lines = source.text().lines().map(str::trim_start);
-    lines.find(|line| !line.is_empty() && !line.starts_with('#')).is_some_and(|line| line.starts_with('@'))
 }

@@ -1,6 +1,6 @@
 //! The reader of Timbuk, for word automata: symbols of arity 1 are letters, and arity 0 marks initial states.
 
-use super::draft::Draft;
+use super::draft::{Draft, choose_section};
 use crate::base::cursor::{Comments, Cursor};
 use crate::base::names::Names;
 use crate::{Budget, Error, Result, Source};
@@ -27,30 +27,25 @@ struct Reader<'a> {
     cursor: Cursor<'a>,
     operators: Names,
     arities: Vec<u32>,
+    /// The rules `x -> q` with an undeclared `x`. They are epsilon moves if `x` turns out to be a state.
+    undecided: Vec<(&'a str, usize, u32)>,
 }
 
-pub(super) fn read<'a>(source: &'a Source, budget: &Budget) -> Result<Draft<'a>> {
-    let cursor = Cursor::new(source, &COMMENTS);
-    let mut reader = Reader {
-        draft: Draft::new(source),
-        token: "",
-        at: 0,
-        cursor,
-        operators: Names::default(),
-        arities: Vec::new(),
-    };
+pub(super) fn read<'a>(source: &'a Source, section: Option<&str>, budget: &Budget) -> Result<Draft<'a>> {
+    let (cursor, (operators, arities, undecided)) = (Cursor::new(source, &COMMENTS), Default::default());
+    let mut reader = Reader { draft: Draft::new(source), token: "", at: 0, cursor, operators, arities, undecided };
     reader.advance()?;
-    reader.header()?;
-    for count in 0usize.. {
-        if reader.token.is_empty() {
-            break;
+    let (mut heads, mut drafts) = (Vec::new(), Vec::new());
+    while drafts.is_empty() || !reader.token.is_empty() {
+        heads.push((reader.at, reader.header()?));
+        while !matches!(reader.token, "" | "Ops" | "Automaton") {
+            reader.draft.count_line(budget)?;
+            reader.rule()?;
         }
-        if count % 4096 == 0 {
-            budget.check(0)?;
-        }
-        reader.rule()?;
+        reader.decide_rules()?;
+        drafts.push(std::mem::replace(&mut reader.draft, Draft::new(source)));
     }
-    Ok(reader.draft)
+    Ok(drafts.swap_remove(choose_section(source, &heads, section)?))
 }
 
 impl<'a> Reader<'a> {
@@ -100,9 +95,12 @@ impl<'a> Reader<'a> {
         self.accept(",").map(|_| state)
     }
 
-    fn header(&mut self) -> Result<()> {
-        if !self.accept("Ops")? && self.token != "Automaton" {
-            return Err(self.unexpected("`Ops` (Timbuk), `@NFA-explicit` or `@NFA-bits`"));
+    /// Gives the automaton's name. Without `Ops`, it has the symbols of the automaton before it.
+    fn header(&mut self) -> Result<Option<&'a str>> {
+        if self.accept("Ops")? {
+            (self.operators, self.arities) = Default::default();
+        } else if self.token != "Automaton" {
+            return Err(self.unexpected("`Ops`"));
         }
         while self.at_name() {
             let (symbol, at) = self.name("a symbol")?;
@@ -115,14 +113,12 @@ impl<'a> Reader<'a> {
             } else if self.arities[number] != arity {
                 return Err(self.draft.source.error(at, format!("`{symbol}` is declared with two arities")));
             }
-            if arity == 1 {
-                self.draft.letters.declare(symbol);
-            }
+        }
+        for (symbol, _) in self.operators.as_slice().iter().zip(&self.arities).filter(|&(_, &arity)| arity == 1) {
+            self.draft.letters.declare(symbol);
         }
         self.expect("Automaton")?;
-        if self.at_name() {
-            self.advance()?;
-        }
+        let name = if self.at_name() { Some(self.name("a name")?.0) } else { None };
         self.expect("States")?;
         while self.at_name() {
             let (state, _) = self.listed_state()?;
@@ -135,7 +131,7 @@ impl<'a> Reader<'a> {
             let state = self.draft.state(state, at)?;
             self.draft.accepting.push(state);
         }
-        self.expect("Transitions")
+        self.expect("Transitions").map(|()| name)
     }
 
     fn state(&mut self) -> Result<u32> {
@@ -143,12 +139,20 @@ impl<'a> Reader<'a> {
         self.draft.state(name, at)
     }
 
+    fn decide_rules(&mut self) -> Result<()> {
+        for (name, at, target) in self.undecided.drain(..) {
+            match self.draft.states.names.get(name) {
+                Some(source) => self.draft.epsilons.push((source as u32, target)),
+                None if self.arities.is_empty() => self.draft.initial.push(target),
+                None => return Err(self.draft.source.error(at, self.operators.unknown("symbol", name))),
+            }
+        }
+        Ok(())
+    }
+
     /// `x -> q`, `x() -> q`, `a(p) -> q`, or the epsilon rule `p -> q`.
     fn rule(&mut self) -> Result<()> {
         let file = self.draft.source;
-        if self.token == "Automaton" {
-            return Err(file.unsupported(self.at, "a second automaton is not supported: put one in a file"));
-        }
         let (symbol, at) = self.name("a rule")?;
         let (bracketed, mut argument) = (self.accept("(")?, None);
         if bracketed && !self.accept(")")? {
@@ -163,11 +167,8 @@ impl<'a> Reader<'a> {
         self.expect("->")?;
         let target = self.state()?;
         let declared = self.operators.get(symbol).map(|number| self.arities[number]);
-        if let (false, None, Some(source)) = (bracketed, declared, self.draft.states.names.get(symbol)) {
-            self.draft.epsilons.push((source as u32, target));
-            return Ok(());
-        }
         match (declared, argument) {
+            (None, _) if !bracketed => self.undecided.push((symbol, at, target)),
             (None, _) if !self.arities.is_empty() => {
                 return Err(file.error(at, self.operators.unknown("symbol", symbol)));
             }

@@ -2,10 +2,10 @@
 
 use std::borrow::Cow;
 
-use super::Named;
+use super::dot;
 use super::formula::OPERATORS;
+use super::named::Named;
 use super::timbuk::{KEYWORDS, name_length};
-use crate::base::HashSet;
 use crate::base::meter::Meter;
 use crate::base::text::dot_string;
 use crate::nfa::algebra::{Algebra, Bdds, BitSet, BitSets};
@@ -56,21 +56,6 @@ impl<A: Algebra> Nfa<A> {
 }
 
 impl<A: Algebra> Named<A> {
-    fn letter_name(&self, number: u32) -> Result<&str> {
-        let missing = || Error::invalid(format!("a guard uses symbol or track {number}, which has no name"));
-        self.letters.get(number as usize).map(String::as_str).ok_or_else(missing)
-    }
-
-    /// `stem`, lengthened until no letter and no state has that name.
-    fn fresh_name(&self, stem: &str) -> String {
-        let taken: HashSet<&str> = self.letters.iter().chain(&self.states).map(String::as_str).collect();
-        let mut name = stem.to_owned();
-        while taken.contains(name.as_str()) {
-            name.push('_');
-        }
-        name
-    }
-
     /// `labels` has a line's label for each part of each guard of `nfa`.
     fn mata(&self, section: &str, nfa: &Nfa<A>, labels: &[Vec<String>]) -> Result<String> {
         let states: Vec<Cow<str>> = self.states.iter().map(|name| token(name)).collect();
@@ -113,7 +98,12 @@ impl Named<BitSets> {
         self.mata("@NFA-explicit", &self.nfa, &labels)
     }
 
+    /// A drawing, unless its lists of symbols would be ambiguous.
     pub(super) fn write_dot(&self) -> Result<String> {
+        let is_literal = |name: &String| !name.is_empty() && !name.contains(char::is_control);
+        if !self.letters.iter().all(|name| dot::fits_drawing(name)) && self.letters.iter().all(is_literal) {
+            return dot::write(self);
+        }
         self.nfa.to_dot(|state| self.states[state.index()].clone(), |guard| Ok(self.symbol_names(guard)?.join(", ")))
     }
 
@@ -223,6 +213,8 @@ impl Named<Bdds> {
 
     pub(super) fn write_dot(&self) -> Result<String> {
         let mut meter = self.nfa.meter();
-        self.nfa.to_dot(|state| self.states[state.index()].clone(), |guard| self.formula(guard, &mut meter))
+        let name = |state: State| self.states[state.index()].clone();
+        let drawing = self.nfa.to_dot(name, |guard| self.formula(guard, &mut meter))?;
+        Ok(drawing.replacen(";\n", &format!(";\n  comment={};\n", dot_string(dot::BITS_COMMENT)), 1))
     }
 }

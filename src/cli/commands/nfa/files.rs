@@ -1,11 +1,14 @@
 //! The automata that `shaut nfa` writes.
 
+use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
+use flate2::Compression;
+use flate2::write::GzEncoder;
 use shared_automata::nfa::{Algebra, Bdds, BitSet, BitSets, Format, Named, Nfa};
 use shared_automata::saved::{Encoding, Entry};
-use shared_automata::{Alphabet, Guard, Letter, Manager, Result, Track};
+use shared_automata::{Alphabet, Error, ErrorKind, Guard, Letter, Manager, Result, Track};
 
 use crate::output;
 use crate::save::Save;
@@ -17,6 +20,23 @@ enum FormatName {
     Timbuk,
     #[value(alias = "gv")]
     Dot,
+    /// DOT with an edge for each symbol, as LearnLib and AALpy have it
+    Learnlib,
+    /// OpenFst's text
+    Att,
+    Ba,
+    #[value(alias = "jff")]
+    Jflap,
+}
+
+fn is_gzip(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz"))
+}
+
+fn gzip(text: &str) -> Result<Vec<u8>> {
+    let mut encoder = GzEncoder::new(Vec::new(), Compression::default());
+    let written = encoder.write_all(text.as_bytes()).and_then(|()| encoder.finish());
+    written.map_err(|cause| output::io_error("cannot compress the output", &cause))
 }
 
 #[derive(Args)]
@@ -39,18 +59,36 @@ impl Outputs {
         self.output.is_some() || self.dot.is_some() || self.save.is_wanted()
     }
 
-    /// Writes the files. Returns what belongs on standard output, after the answer.
-    pub fn write<A: Written>(&self, manager: &Manager, automaton: &Named<A>) -> Result<String> {
-        let by_extension = || FormatName::from_str(self.output.as_ref()?.extension()?.to_str()?, true).ok();
-        let format = match self.format.or_else(by_extension) {
+    /// The format of `--output`. Fails if its extension names one that is not supported.
+    pub fn format(&self) -> Result<Format> {
+        let path = self.output.as_deref().unwrap_or(Path::new(""));
+        let path = path.file_stem().filter(|_| is_gzip(path)).map_or(path, Path::new);
+        let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+        let refuse = |message: &str| Err(Error::new(ErrorKind::Unsupported, message));
+        Ok(match self.format.or_else(|| FormatName::from_str(&extension, true).ok()) {
+            None if extension == "hoa" => {
+                return refuse("HOA is not supported: it describes automata on infinite words");
+            }
+            None if extension == "fst" => {
+                return refuse("OpenFst's binary files are not supported: compile an .att file");
+            }
             None | Some(FormatName::Mata) => Format::Mata,
             Some(FormatName::Timbuk) => Format::Timbuk,
             Some(FormatName::Dot) => Format::Dot,
-        };
+            Some(FormatName::Learnlib) => Format::LearnLib,
+            Some(FormatName::Att) => Format::Att,
+            Some(FormatName::Ba) => Format::Ba,
+            Some(FormatName::Jflap) => Format::Jflap,
+        })
+    }
+
+    /// Writes the files. Returns what belongs on standard output, after the answer.
+    pub fn write<A: Written>(&self, manager: &Manager, automaton: &Named<A>) -> Result<String> {
         let mut for_standard_output = String::new();
-        for (path, format) in [(&self.output, format), (&self.dot, Format::Dot)] {
+        for (path, format) in [(&self.output, self.format()?), (&self.dot, Format::Dot)] {
             match path {
                 Some(path) if path == Path::new("-") => for_standard_output += &A::write(automaton, format)?,
+                Some(path) if is_gzip(path) => output::write_file(path, &gzip(&A::write(automaton, format)?)?)?,
                 Some(path) => output::write_file(path, A::write(automaton, format)?.as_bytes())?,
                 None => {}
             }

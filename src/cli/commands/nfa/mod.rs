@@ -17,7 +17,7 @@ use crate::session::{Common, read_source};
 
 #[derive(Args)]
 #[command(
-    after_help = "Files are Timbuk or .mata (@NFA-explicit, @NFA-bits).\n\nExample:\n  shaut nfa includes a.mata b.mata"
+    after_help = "Files are .mata, Timbuk, AT&T text, BA, JFLAP or DOT.\n\nExample:\n  shaut nfa includes a.mata b.mata"
 )]
 pub struct Arguments {
     #[command(subcommand)]
@@ -48,6 +48,9 @@ enum Command {
 
 #[derive(Args)]
 struct Settings {
+    /// The automaton to take from a file with several, by name or by number from 1; give it twice for A and B
+    #[arg(long, value_name = "NAME")]
+    section: Vec<String>,
     #[command(flatten)]
     outputs: Outputs,
     #[command(flatten)]
@@ -56,7 +59,7 @@ struct Settings {
 
 #[derive(Args)]
 struct One {
-    /// A Timbuk or .mata file, or - for standard input
+    /// An automaton, or - for standard input
     file: PathBuf,
     #[command(flatten)]
     settings: Settings,
@@ -64,7 +67,7 @@ struct One {
 
 #[derive(Args)]
 struct Two {
-    /// A Timbuk or .mata file, or - for standard input
+    /// An automaton, or - for standard input
     a: PathBuf,
     /// Another one; symbols and variables are matched by name
     b: PathBuf,
@@ -110,9 +113,14 @@ pub fn run(Arguments { command }: Arguments) -> Result<()> {
     if matches!(command, Command::Convert(_)) && !settings.outputs.wanted() {
         return Err(Error::new(ErrorKind::Invalid, "`convert` needs --output, --dot or --save"));
     }
+    if settings.section.len() > paths.len() {
+        return Err(Error::new(ErrorKind::Invalid, "--section is given more often than there are files"));
+    }
+    settings.outputs.format()?;
     let (manager, started) = (Manager::with_budget(settings.common.start()), Instant::now());
     let sources = paths.into_iter().map(|path| read_source(path)).collect::<Result<Vec<_>>>()?;
-    match Files::read(&manager, &sources)? {
+    let section = |index: usize| settings.section.get(index).or(settings.section.first()).map(String::as_str);
+    match Files::read_sections(&manager, sources.iter().zip((0..).map(section)))? {
         Files::Explicit(automata) => answer(&manager, &command, settings, &automata, started),
         Files::Bits(automata) => answer(&manager, &command, settings, &automata, started),
     }
