@@ -17,6 +17,7 @@
 
 mod context;
 mod dialects;
+mod gap;
 mod handle;
 mod pattern;
 mod program;

@@ -6,7 +6,7 @@ use regex_syntax::hir::translate::TranslatorBuilder;
 
 use super::dialects::{self, Remark};
 use super::program::Program;
-use super::{Regex, context, text};
+use super::{Regex, context, gap, text};
 use crate::nfa::algebra::Intervals;
 use crate::nfa::shared::interval_diagram;
 use crate::nfa::{Bdds, Nfa};
@@ -93,11 +93,12 @@ impl Pattern {
     fn parse_at(pattern: &str, options: Options, locate: impl Fn(usize) -> crate::Location) -> Result<Self> {
         const MOST_WARNINGS: usize = 16;
         let unsupported = |(at, message): Remark| Error::unsupported(message).at(locate(at));
-        let ast = ParserBuilder::new().nest_limit(DEEPEST_NESTING).build().parse(pattern).map_err(|error| {
+        let mut ast = ParserBuilder::new().nest_limit(DEEPEST_NESTING).build().parse(pattern).map_err(|error| {
             let invalid = || Error::invalid(error.kind().to_string()).at(locate(error.span().start.offset));
             dialects::explain(pattern, &error).map_or_else(invalid, unsupported)
         })?;
         let warnings = dialects::inspect(pattern, &ast).map_err(unsupported)?;
+        gap::bridge_classes(&mut ast);
         let hir = TranslatorBuilder::new().case_insensitive(options.ignore_case).build().translate(pattern, &ast);
         let hir =
             hir.map_err(|error| Error::invalid(error.kind().to_string()).at(locate(error.span().start.offset)))?;

@@ -3,5 +3,6 @@
 #[cfg(feature = "cli")]
 mod command;
 mod dialects;
+mod gap;
 mod meaning;
 mod sets;
