@@ -48,18 +48,23 @@ impl Names {
     }
 }
 
-/// The message for a name that is not among `known`, with the nearest one if any is close.
-pub(crate) fn unknown_name<'a>(kind: &str, name: &str, known: impl IntoIterator<Item = &'a str>) -> String {
+/// The one of `known` that `name` may be a misspelling of.
+pub(crate) fn nearest_name<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     const LONGEST_COMPARED: usize = 200;
     let lower = name.to_lowercase();
-    let nearest = known
+    known
         .into_iter()
         .filter(|other| other.len().max(name.len()) <= LONGEST_COMPARED)
         .map(|other| (strsim::osa_distance(&lower, &other.to_lowercase()), other))
         .filter(|&(distance, _)| distance <= (name.chars().count() + 1) / 3)
-        .min();
-    match nearest {
-        Some((_, other)) => format!("unknown {kind} `{name}`; did you mean `{other}`?"),
+        .min()
+        .map(|(_, other)| other)
+}
+
+/// The message for a name that is not among `known`, with the nearest one if any is close.
+pub(crate) fn unknown_name<'a>(kind: &str, name: &str, known: impl IntoIterator<Item = &'a str>) -> String {
+    match nearest_name(name, known) {
+        Some(other) => format!("unknown {kind} `{name}`; did you mean `{other}`?"),
         None => format!("unknown {kind} `{name}`"),
     }
 }

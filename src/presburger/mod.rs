@@ -21,7 +21,7 @@ mod normal;
 mod sets;
 mod simplify;
 mod solver;
-mod syntax;
+pub(crate) mod syntax;
 
 pub use sets::{Domain, Extremum, Models, Relation, Set, Space};
 pub use solver::{Method, Model, Solver};

@@ -1,79 +1,22 @@
-//! Sorts, values, and the stack of declarations and assertions.
+//! The stack of declarations and assertions.
 
-use std::fmt;
-use std::rc::Rc;
+use std::sync::Arc;
 
+use super::arithmetic::ByZero;
 use super::operators::is_operator;
+use super::sorts::Sorts;
 use super::tree::{Item, Tree};
+use super::value::{Sort, Value};
 use crate::base::HashMap;
-use crate::base::names::unknown_name;
-use crate::presburger::{Formula, Symbol, Term};
+use crate::presburger::{Formula, Term};
 use crate::{Error, Result};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Sort {
-    Int,
-    Bool,
-}
-
-impl fmt::Display for Sort {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        fmt::Debug::fmt(self, f)
-    }
-}
-
-#[derive(Clone, Debug)]
-pub(super) enum Value {
-    Int(Term),
-    Bool(Formula),
-}
-
-impl Value {
-    /// A Boolean variable is the lowest bit of an integer one.
-    pub(super) fn variable(symbol: impl Into<Symbol>, sort: Sort) -> Self {
-        match sort {
-            Sort::Int => Self::Int(Term::variable(symbol)),
-            Sort::Bool => Self::Bool(Term::variable(symbol).remainder(2).equals(1)),
-        }
-    }
-
-    pub(super) fn sort(&self) -> Sort {
-        match self {
-            Self::Int(_) => Sort::Int,
-            Self::Bool(_) => Sort::Bool,
-        }
-    }
-
-    pub(super) fn address(&self) -> usize {
-        match self {
-            Self::Int(term) => term.0.address(),
-            Self::Bool(formula) => formula.0.address(),
-        }
-    }
-
-    pub(super) fn of_sort(self, sort: Sort) -> Result<Self> {
-        if self.sort() == sort { Ok(self) } else { Err(mismatch(sort, self.sort())) }
-    }
-
-    pub(super) fn into_term(self) -> Result<Term> {
-        if let Self::Int(term) = self { Ok(term) } else { Err(mismatch(Sort::Int, Sort::Bool)) }
-    }
-
-    pub(super) fn into_formula(self) -> Result<Formula> {
-        if let Self::Bool(formula) = self { Ok(formula) } else { Err(mismatch(Sort::Bool, Sort::Int)) }
-    }
-}
-
-fn mismatch(wanted: Sort, found: Sort) -> Error {
-    Error::invalid(format!("expected a term of sort {wanted}, but found one of sort {found}"))
-}
-
-/// A `define-fun` with parameters. Its body is read anew for each use, so it may multiply by a parameter
-/// that is given a constant.
+/// A definition with parameters or with a non-linear body. The body is read anew for each use, so it may multiply
+/// by a parameter that is given a constant, and `get-value` can evaluate it.
 #[derive(Debug)]
 pub(super) struct Function {
     pub(super) parameters: Vec<(String, Sort)>,
-    pub(super) tree: Rc<Tree>,
+    pub(super) tree: Arc<Tree>,
     pub(super) body: Item,
     pub(super) sort: Sort,
 }
@@ -84,7 +27,7 @@ pub(super) enum Meaning {
     Defined(Value),
     /// By a `:named` annotation.
     Label(Value),
-    Function(Rc<Function>),
+    Function(Arc<Function>),
 }
 
 #[derive(Debug)]
@@ -107,6 +50,7 @@ struct Level {
     repeats: u64,
     names: usize,
     sorts: usize,
+    by_zero: usize,
     assertions: usize,
     objectives: usize,
     refusal: Option<Error>,
@@ -116,7 +60,8 @@ struct Level {
 pub(super) struct Context {
     meanings: HashMap<String, Meaning>,
     names: Vec<String>,
-    sorts: Vec<(String, Sort)>,
+    pub(super) sorts: Sorts,
+    pub(super) by_zero: ByZero,
     pub(super) assertions: Vec<Assertion>,
     pub(super) objectives: Vec<Objective>,
     /// Why something is missing from the assertions. While it is, they can be refuted but not satisfied.
@@ -154,31 +99,6 @@ impl Context {
         Ok(())
     }
 
-    pub(super) fn define_sort(&mut self, name: &str, sort: Sort) -> Result<()> {
-        if self.known_sorts().any(|(known, _)| known == name) {
-            return Err(Error::invalid(format!("sort `{name}` is already defined")));
-        }
-        self.sorts.push((name.to_owned(), sort));
-        Ok(())
-    }
-
-    fn known_sorts(&self) -> impl Iterator<Item = (&str, Sort)> {
-        [("Int", Sort::Int), ("Bool", Sort::Bool)]
-            .into_iter()
-            .chain(self.sorts.iter().map(|(name, sort)| (name.as_str(), *sort)))
-    }
-
-    pub(super) fn sort(&self, tree: &Tree, item: Item) -> Result<Sort> {
-        let name = tree.as_symbol(item).unwrap_or(tree.text(item));
-        self.known_sorts().find(|&(known, _)| known == name).map(|(_, sort)| sort).ok_or_else(|| {
-            let message = unknown_name("sort", name, self.known_sorts().map(|(known, _)| known));
-            match message.ends_with('?') {
-                true => tree.error(item, message),
-                false => tree.unsupported(item, format!("sort `{name}` is not supported; only Int and Bool are")),
-            }
-        })
-    }
-
     pub(super) fn conjunction(&self) -> Formula {
         Formula::all(self.assertions.iter().map(|assertion| assertion.formula.clone()))
     }
@@ -190,7 +110,8 @@ impl Context {
     pub(super) fn push(&mut self, repeats: u64) {
         let (names, sorts, assertions, objectives) =
             (self.names.len(), self.sorts.len(), self.assertions.len(), self.objectives.len());
-        self.levels.push(Level { repeats, names, sorts, assertions, objectives, refusal: self.refusal.clone() });
+        let (by_zero, refusal) = (self.by_zero.0.len(), self.refusal.clone());
+        self.levels.push(Level { repeats, names, sorts, by_zero, assertions, objectives, refusal });
     }
 
     pub(super) fn pop(&mut self, mut count: u64, keep_names: bool) -> Result<()> {
@@ -201,6 +122,7 @@ impl Context {
             if !keep_names {
                 self.names.drain(level.names.min(self.names.len())..).for_each(|name| _ = self.meanings.remove(&name));
                 self.sorts.truncate(level.sorts);
+                self.by_zero.0.truncate(level.by_zero);
             }
             self.assertions.truncate(level.assertions);
             self.objectives.truncate(level.objectives);
@@ -215,7 +137,7 @@ impl Context {
     pub(super) fn reset(&mut self, keep_names: bool) {
         let old = std::mem::take(self);
         if keep_names {
-            (self.meanings, self.names, self.sorts) = (old.meanings, old.names, old.sorts);
+            (self.meanings, self.names, self.sorts, self.by_zero) = (old.meanings, old.names, old.sorts, old.by_zero);
         }
     }
 }

@@ -1,16 +1,16 @@
 //! From S-expressions to terms and formulas, on explicit stacks. `let` shares what it binds.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
-use num_traits::Zero;
-
-use super::context::{Context, Function, Meaning, Sort, Value};
+use super::arithmetic::{ByZero, has_bound_variable, is_non_linear};
+use super::context::{Context, Function, Meaning};
 use super::operators::{self, OPERATORS};
 use super::tree::{Item, Tree};
+use super::value::{Sort, Value};
 use crate::base::HashMap;
 use crate::base::limits::numeral;
 use crate::base::names::unknown_name;
-use crate::presburger::{Formula, Term, Variable};
+use crate::presburger::{Formula, Model, Solver, Term, Variable};
 use crate::{Budget, Error, Result};
 
 /// Bound variables are numbered from here, above the variables of any space.
@@ -30,8 +30,12 @@ enum Task {
     Unbind(Vec<String>),
     Quantify(Item, Vec<Variable>),
     Annotate(Item),
-    /// With the caller's tree, and the arguments, which keep their addresses taken.
-    Return(Rc<Tree>, Rc<Function>, Vec<Value>),
+    /// The condition of an `ite` is the last value, and its first branch comes next.
+    Then,
+    Else,
+    EndIte,
+    /// With the caller's tree, and the arguments, which keep their addresses taken, and the count of placeholders.
+    Return(Arc<Tree>, Arc<Function>, Vec<Value>, usize),
 }
 
 pub(super) struct Elaborator<'a> {
@@ -39,21 +43,44 @@ pub(super) struct Elaborator<'a> {
     budget: Budget,
     /// How many bound variables the session has made.
     bound: &'a mut usize,
-    tree: Rc<Tree>,
+    tree: Arc<Tree>,
     tasks: Vec<Task>,
     values: Vec<Value>,
     /// The local names of each call that is open, with the shadowed values of each name.
     frames: Vec<HashMap<String, Vec<Value>>>,
     calls: HashMap<Call, (Value, Vec<Value>)>,
+    /// The condition of each `ite` that is open, and its value in the branch that is being read.
+    branches: Vec<(Formula, bool)>,
+    /// How many non-linear terms were replaced by 0, because they are in a branch that is never taken.
+    placeholders: usize,
+    /// Where the term is only to be evaluated, so that factors and divisors may be replaced by their values.
+    pub(super) model: Option<(&'a Solver, &'a Model)>,
     /// The terms that `:named` annotations gave names to.
     pub(super) labels: Vec<(String, Value)>,
+    /// Those of the context, and then those of this term.
+    pub(super) by_zero: ByZero,
 }
 
 impl<'a> Elaborator<'a> {
-    pub(super) fn new(context: &'a Context, budget: Budget, bound: &'a mut usize, tree: &Rc<Tree>) -> Self {
-        let (tasks, values, calls, labels) = Default::default();
-        let (tree, frames) = (Rc::clone(tree), vec![HashMap::default()]);
-        Self { context, budget, bound, tree, tasks, values, frames, calls, labels }
+    pub(super) fn new(context: &'a Context, budget: Budget, bound: &'a mut usize, tree: &Arc<Tree>) -> Self {
+        let (tasks, values, calls, branches, placeholders, model, labels) = Default::default();
+        let (tree, frames) = (Arc::clone(tree), vec![HashMap::default()]);
+        let by_zero = context.by_zero.clone();
+        Self {
+            context,
+            budget,
+            bound,
+            tree,
+            tasks,
+            values,
+            frames,
+            calls,
+            branches,
+            placeholders,
+            model,
+            labels,
+            by_zero,
+        }
     }
 
     /// Binds `name` to a new variable.
@@ -72,7 +99,7 @@ impl<'a> Elaborator<'a> {
             if steps % 4096 == 0 {
                 self.budget.check(steps * STEP_BYTES)?;
             }
-            let tree = Rc::clone(&self.tree);
+            let tree = Arc::clone(&self.tree);
             self.perform(&tree, task)?;
         }
         self.pop()
@@ -108,9 +135,18 @@ impl<'a> Elaborator<'a> {
                 self.values.push(Value::Bool(bind(variables, body)));
             }
             Task::Annotate(item) => self.annotate(tree, &tree.list(item)?[2..])?,
-            Task::Return(caller, function, arguments) => {
+            Task::Then => {
+                // A condition of the wrong sort is reported when the `ite` is applied.
+                let condition = self.values.last().and_then(|value| value.clone().into_formula().ok());
+                self.branches.push((condition.unwrap_or_else(|| true.into()), true));
+            }
+            Task::Else => self.branches.last_mut().into_iter().for_each(|(_, holds)| *holds = false),
+            Task::EndIte => _ = self.branches.pop(),
+            Task::Return(caller, function, arguments, placeholders) => {
                 let value = self.pop()?.of_sort(function.sort).map_err(|error| tree.locate(function.body, error))?;
-                self.calls.insert(call(&function, &arguments), (value.clone(), arguments));
+                if placeholders == self.placeholders {
+                    self.calls.insert(call(&function, &arguments), (value.clone(), arguments));
+                }
                 self.values.push(value);
                 self.frames.pop();
                 self.tree = caller;
@@ -134,7 +170,7 @@ impl<'a> Elaborator<'a> {
                 let mut variables = Vec::new();
                 for &binder in tree.list(binders)? {
                     let (name, sort) = tree.pair(binder)?;
-                    variables.push(self.bind_variable(name, self.context.sort(tree, sort)?));
+                    variables.push(self.bind_variable(name, self.context.sorts.read(tree, sort)?));
                 }
                 self.tasks.extend([
                     Task::Quantify(item, variables),
@@ -145,11 +181,17 @@ impl<'a> Elaborator<'a> {
             (binder @ ("let" | "exists" | "forall"), _) => {
                 return Err(tree.error(item, format!("`{binder}` takes a list of bindings and one term")));
             }
+            ("ite", &[condition, then, otherwise]) => {
+                let branches = [Task::EndIte, Task::Read(otherwise), Task::Else, Task::Read(then), Task::Then];
+                self.tasks.extend([Task::Apply(item)].into_iter().chain(branches).chain([Task::Read(condition)]));
+            }
             ("!", &[term, ..]) => self.tasks.extend([Task::Annotate(item), Task::Read(term)]),
             ("as", &[name, sort]) => {
                 self.apply(tree, name, name, &[])?;
-                let value =
-                    self.pop()?.of_sort(self.context.sort(tree, sort)?).map_err(|error| tree.locate(name, error))?;
+                let value = self
+                    .pop()?
+                    .of_sort(self.context.sorts.read(tree, sort)?)
+                    .map_err(|error| tree.locate(name, error))?;
                 self.values.push(value);
             }
             ("_" | "match" | "lambda", _) => {
@@ -174,17 +216,15 @@ impl<'a> Elaborator<'a> {
             })
         };
         let value = if let Some(indexed) = tree.as_list(head) {
-            let modulus = match *indexed {
-                [mark, name, modulus] if (tree.text(mark), tree.text(name)) == ("_", "divisible") => {
-                    tree.numeral(modulus)?
-                }
-                _ => return Err(tree.unsupported(head, format!("function `{}` is not supported", tree.text(head)))),
+            let refusal = || tree.unsupported(head, format!("function `{}` is not supported", tree.text(head)));
+            let (name, indices) = match indexed {
+                [mark, name, indices @ ..] if tree.text(*mark) == "_" => (tree.text(*name), indices),
+                _ => return Err(refusal()),
             };
-            if modulus.is_zero() {
-                return Err(tree.unsupported(head, "division by zero"));
-            }
-            check("divisible", 1, 1, &|_| Sort::Int)?;
-            Value::Bool(values[0].clone().into_term()?.congruent(0, modulus))
+            let (sort, least, most) = operators::indexed_signature(name, indices.len()).ok_or_else(refusal)?;
+            let indices = indices.iter().map(|&index| tree.integer(index)).collect::<Result<Vec<_>>>()?;
+            check(name, least, most, &|_| sort)?;
+            Value::Bool(operators::apply_indexed(name, &indices, values).map_err(|error| tree.locate(head, error))?)
         } else {
             let name = tree.symbol(head)?;
             let local = self.frames.last().and_then(|frame| frame.get(name)?.last());
@@ -199,10 +239,10 @@ impl<'a> Elaborator<'a> {
                     self.call(function, values);
                     return Ok(());
                 }
-                (None, None) => match OPERATORS.iter().find(|operator| operator.0 == name) {
-                    Some(&(_, least, most)) => {
-                        check(name, least, most, &|at| operators::operand_sort(name, at, &values))?;
-                        operators::apply(name, values).map_err(|error| tree.locate(item, error))?
+                (None, None) => match operators::find(name).filter(|found| !operands.is_empty() || found.0 == name) {
+                    Some((operator, least, most)) => {
+                        check(name, least, most, &|at| operators::operand_sort(operator, at, &values))?;
+                        self.operate(operator, values).map_err(|error| tree.locate(item, error))?
                     }
                     None => self.undeclared(tree, head, operands.is_empty())?,
                 },
@@ -210,6 +250,33 @@ impl<'a> Elaborator<'a> {
         };
         self.values.push(value);
         Ok(())
+    }
+
+    fn operate(&mut self, operator: &str, operands: Vec<Value>) -> Result<Value> {
+        let copy = matches!(operator, "*" | "div" | "mod" | "rem").then(|| operands.clone());
+        match (operators::apply(operator, operands, &mut self.by_zero), copy) {
+            (Err(error), Some(operands)) if is_non_linear(&error) => match self.model {
+                _ if self.is_in_dead_branch() => {
+                    self.placeholders += 1;
+                    Ok(Value::Int(Term::constant(0)))
+                }
+                Some((solver, model)) => {
+                    let evaluated = |operand: Value| match has_bound_variable(operand.expr()) {
+                        true => Ok(operand),
+                        false => solver.value(operand.expr(), model).map(|value| Value::Int(value.into())),
+                    };
+                    let operands = operands.into_iter().map(evaluated).collect::<Result<_>>()?;
+                    operators::apply(operator, operands, &mut self.by_zero)
+                }
+                None => Err(error),
+            },
+            (outcome, _) => outcome,
+        }
+    }
+
+    /// Whether a constant condition rules out the branch that is being read.
+    fn is_in_dead_branch(&self) -> bool {
+        self.branches.iter().any(|(condition, holds)| condition.evaluate(|_| None).is_ok_and(|value| value != *holds))
     }
 
     /// A label from earlier in this term, or `-5`, which other solvers also read as a number.
@@ -233,29 +300,34 @@ impl<'a> Elaborator<'a> {
             .error(item, unknown_name(if is_constant { "constant" } else { "function" }, name, known.chain(operators))))
     }
 
-    fn call(&mut self, function: &Rc<Function>, arguments: Vec<Value>) {
+    fn call(&mut self, function: &Arc<Function>, arguments: Vec<Value>) {
         if let Some((value, _)) = self.calls.get(&call(function, &arguments)) {
             return self.values.push(value.clone());
         }
         let parameters = function.parameters.iter().zip(&arguments);
         self.frames.push(parameters.map(|((name, _), value)| (name.clone(), vec![value.clone()])).collect());
-        let caller = std::mem::replace(&mut self.tree, Rc::clone(&function.tree));
-        self.tasks.extend([Task::Return(caller, Rc::clone(function), arguments), Task::Read(function.body)]);
+        let caller = std::mem::replace(&mut self.tree, Arc::clone(&function.tree));
+        self.tasks.extend([
+            Task::Return(caller, Arc::clone(function), arguments, self.placeholders),
+            Task::Read(function.body),
+        ]);
     }
 
     /// Attributes other than `:named` are hints, such as patterns, and change no meaning.
     fn annotate(&mut self, tree: &Tree, attributes: &[Item]) -> Result<()> {
+        if let Some(&last) = attributes.last().filter(|&&last| tree.text(last) == ":named") {
+            return Err(tree.error(last, "`:named` needs a name"));
+        }
         for pair in attributes.windows(2).filter(|pair| tree.text(pair[0]) == ":named") {
             // A function's body was labelled when it was defined.
             let Some(value) = self.values.last().filter(|_| self.frames.len() == 1) else { break };
             let name = tree.symbol(pair[1])?;
             self.context.check_new(name).map_err(|error| tree.locate(pair[1], error))?;
-            let free = match value {
-                Value::Int(term) => term.0.free_symbols(),
-                Value::Bool(formula) => formula.free_symbols(),
-            };
-            if free.iter().any(|symbol| matches!(symbol, crate::presburger::Symbol::Numbered(_))) {
+            if has_bound_variable(value.expr()) {
                 return Err(tree.error(pair[1], "a named term must not mention a bound variable"));
+            }
+            if self.placeholders > 0 && self.is_in_dead_branch() {
+                return Err(tree.unsupported(pair[1], "a name beside a non-linear term is not supported"));
             }
             self.labels.push((name.to_owned(), value.clone()));
         }
@@ -273,16 +345,11 @@ impl<'a> Elaborator<'a> {
     }
 }
 
-fn call(function: &Rc<Function>, arguments: &[Value]) -> Call {
-    (Rc::as_ptr(function).addr(), arguments.iter().map(Value::address).collect())
+fn call(function: &Arc<Function>, arguments: &[Value]) -> Call {
+    (Arc::as_ptr(function).addr(), arguments.iter().map(|argument| argument.expr().address()).collect())
 }
 
-/// The names in a list of pairs, which must be distinct.
+/// The names in a list of pairs. As in z3, a later one hides an equal one before it.
 pub(super) fn binder_names(tree: &Tree, list: Item) -> Result<Vec<String>> {
-    let mut seen = crate::base::HashSet::default();
-    let name = |&pair: &Item| match tree.pair(pair)?.0 {
-        name if seen.insert(name) => Ok(name.to_owned()),
-        name => Err(tree.error(pair, format!("`{name}` is bound twice in one list"))),
-    };
-    tree.list(list)?.iter().map(name).collect()
+    tree.list(list)?.iter().map(|&pair| Ok(tree.pair(pair)?.0.to_owned())).collect()
 }

@@ -11,15 +11,18 @@
 //! assert_eq!(String::from_iter(responses.iter().map(ToString::to_string)), "sat\n2\n");
 //! ```
 
+mod arithmetic;
 mod context;
 mod elaborate;
 mod operators;
 mod options;
-mod queries;
+mod problem;
 mod reader;
 mod response;
 mod session;
+mod sorts;
 mod tree;
+mod value;
 
 pub use reader::{Command, Reader};
 pub use response::Response;

@@ -1,6 +1,10 @@
-//! The functions of the theories Core and Ints.
+//! The functions of the theories Core and Ints, and those that z3 adds.
 
-use super::context::{Sort, Value};
+use num_bigint::BigInt;
+use num_traits::Zero;
+
+use super::arithmetic::{ByZero, multiply};
+use super::value::{Sort, Value};
 use crate::presburger::{Formula, Term};
 use crate::{Error, Result};
 
@@ -32,14 +36,24 @@ pub(super) const OPERATORS: [(&str, usize, usize); 20] = [
     (">=", 2, ANY),
 ];
 
+/// z3's functions, each with the operator that it spells. A script may define these names itself.
+const EXTENSIONS: [(&str, (&str, usize, usize)); 4] =
+    [("implies", ("=>", 2, ANY)), ("iff", ("iff", 2, ANY)), ("if", ("ite", 3, 3)), ("rem", ("rem", 2, 2))];
+
+/// The operator that `name` spells, with the least and the most operands that it takes.
+pub(super) fn find(name: &str) -> Option<(&'static str, usize, usize)> {
+    let extension = || EXTENSIONS.iter().find(|extension| extension.0 == name).map(|extension| extension.1);
+    OPERATORS.iter().copied().find(|operator| operator.0 == name).or_else(extension)
+}
+
+/// Whether `name` is reserved.
 pub(super) fn is_operator(name: &str) -> bool {
     OPERATORS.iter().any(|operator| operator.0 == name)
 }
 
 /// Whether `name` belongs to another theory.
 pub(super) fn is_foreign(name: &str) -> bool {
-    ["/", "^", "**", "to_real", "to_int", "is_int", "select", "store", "concat", "rem", "match", "lambda"]
-        .contains(&name)
+    ["/", "^", "**", "to_real", "to_int", "is_int", "select", "store", "concat", "match", "lambda"].contains(&name)
         || ["bv", "str.", "re.", "fp.", "seq."].iter().any(|prefix| name.starts_with(prefix))
 }
 
@@ -54,7 +68,7 @@ pub(super) fn check_arity(name: &str, least: usize, most: usize, found: usize) -
 /// The sort that operand `index` must have, given all of them.
 pub(super) fn operand_sort(name: &str, index: usize, operands: &[Value]) -> Sort {
     match name {
-        "not" | "and" | "or" | "xor" | "=>" => Sort::Bool,
+        "not" | "and" | "or" | "xor" | "=>" | "iff" => Sort::Bool,
         "=" | "distinct" => operands[0].sort(),
         "ite" if index == 0 => Sort::Bool,
         "ite" => operands[1].sort(),
@@ -63,7 +77,7 @@ pub(super) fn operand_sort(name: &str, index: usize, operands: &[Value]) -> Sort
 }
 
 /// Applies an operator to operands whose number and sorts are right.
-pub(super) fn apply(name: &str, operands: Vec<Value>) -> Result<Value> {
+pub(super) fn apply(name: &str, operands: Vec<Value>, by_zero: &mut ByZero) -> Result<Value> {
     let (mut terms, mut formulas) = (Vec::new(), Vec::new());
     for operand in operands {
         match operand {
@@ -86,7 +100,7 @@ pub(super) fn apply(name: &str, operands: Vec<Value>) -> Result<Value> {
         "=>" => {
             Formula::any(formulas.into_iter().enumerate().map(|(at, part)| if at + 1 < count { !part } else { part }))
         }
-        "=" => Formula::all((1..count).map(|at| equal(at - 1, at))),
+        "=" | "iff" => Formula::all((1..count).map(|at| equal(at - 1, at))),
         "distinct" if count > MOST_DISTINCT => {
             return Err(Error::unsupported(format!("`distinct` is over the limit of {MOST_DISTINCT} arguments")));
         }
@@ -97,11 +111,11 @@ pub(super) fn apply(name: &str, operands: Vec<Value>) -> Result<Value> {
         "<=" => chain(Term::at_most),
         ">" => chain(Term::greater_than),
         ">=" => chain(Term::at_least),
-        _ => return arithmetic(name, terms).map(Value::Int),
+        _ => return arithmetic(name, terms, by_zero).map(Value::Int),
     }))
 }
 
-fn arithmetic(name: &str, mut terms: Vec<Term>) -> Result<Term> {
+fn arithmetic(name: &str, mut terms: Vec<Term>, by_zero: &mut ByZero) -> Result<Term> {
     let first = terms.remove(0);
     match name {
         "abs" => Ok(first.abs()),
@@ -109,9 +123,40 @@ fn arithmetic(name: &str, mut terms: Vec<Term>) -> Result<Term> {
         _ => terms.into_iter().try_fold(first, |left, right| match name {
             "+" => Ok(left + right),
             "-" => Ok(left - right),
-            "*" => left.times(right),
-            "div" => Ok(left.quotient(right.as_divisor()?)),
-            _ => Ok(left.remainder(right.as_divisor()?)),
+            "*" => multiply(&left, &right),
+            _ => by_zero.divide(name, &left, &right),
         }),
     }
+}
+
+/// The sort and the number of the operands of `(_ name index ...)`, if that function is supported.
+pub(super) fn indexed_signature(name: &str, indices: usize) -> Option<(Sort, usize, usize)> {
+    match (name, indices) {
+        ("divisible", 1) => Some((Sort::Int, 1, 1)),
+        ("at-most" | "at-least", 1) => Some((Sort::Bool, 1, ANY)),
+        ("pble" | "pbge" | "pbeq", 2..) => Some((Sort::Bool, indices - 1, indices - 1)),
+        _ => None,
+    }
+}
+
+/// Applies `divisible`, or one of z3's bounds on a weighted sum of Booleans. The operands must fit the signature.
+pub(super) fn apply_indexed(name: &str, indices: &[BigInt], mut operands: Vec<Value>) -> Result<Formula> {
+    let bound = indices[0].clone();
+    if name == "divisible" {
+        let term = operands.remove(0).into_term()?;
+        return if bound.is_zero() {
+            Err(Error::unsupported("division by zero"))
+        } else {
+            Ok(term.congruent(0, bound))
+        };
+    }
+    let weights = indices[1..].iter().cloned().chain(std::iter::repeat(1.into()));
+    let parts =
+        operands.into_iter().zip(weights).map(|(operand, weight)| Ok(Term::ite(operand.into_formula()?, weight, 0)));
+    let sum: Term = parts.sum::<Result<_>>()?;
+    Ok(match name {
+        "at-most" | "pble" => sum.at_most(bound),
+        "at-least" | "pbge" => sum.at_least(bound),
+        _ => sum.equals(bound),
+    })
 }

@@ -1,16 +1,19 @@
-//! The commands that solve, and those that ask about the solutions.
+//! What a script has declared and asserted, and the commands that solve it and ask about its solutions.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use num_bigint::BigInt;
 use num_integer::Integer;
 
-use super::context::{Meaning, Sort, Value};
+use super::arithmetic::{hidden_name, is_non_linear};
+use super::context::{Assertion, Context, Function, Meaning};
+use super::elaborate::{Elaborator, binder_names};
+use super::response::{self, Response};
 use super::tree::{Item, Tree};
-use super::{Response, Session, response};
+use super::value::{Sort, Value};
 use crate::base::names::unknown_name;
-use crate::presburger::{Extremum, Formula, Model, Set, Space, Symbol, Term};
-use crate::{Error, Limit, Result};
+use crate::presburger::{Domain, Extremum, Formula, Model, Set, Solver, Space, Symbol, Term};
+use crate::{Error, Limit, Manager, Result};
 
 /// The outcome of the last `check-sat`, while the assertions stay as they were.
 #[derive(Debug, Default)]
@@ -24,12 +27,79 @@ pub(super) enum Verdict {
     Unknown(Error),
 }
 
-impl Session {
-    /// The set of all models, over the declared constants in their order. A Boolean is 0 or 1.
-    ///
-    /// Fails on the budget, and while a refused assertion would be in scope.
-    pub fn models(&self) -> Result<Set> {
-        self.projected_models(&Vec::from_iter(self.context.constants()))
+#[derive(Debug)]
+pub(super) struct Problem {
+    pub(super) manager: Manager,
+    pub(super) solver: Solver,
+    pub(super) context: Context,
+    pub(super) verdict: Verdict,
+    bound_variables: usize,
+}
+
+impl Problem {
+    pub(super) fn new(manager: &Manager) -> Self {
+        let (solver, (context, verdict)) = (Solver::new(manager, Domain::Integers), Default::default());
+        Self { manager: manager.clone(), solver, context, verdict, bound_variables: 0 }
+    }
+
+    /// Reads a term and defines the names in it. Also gives the name of the whole term, if it has one.
+    fn value(&mut self, tree: &Arc<Tree>, item: Item, sort: Sort) -> Result<(Value, Option<String>)> {
+        let mut elaborator = Elaborator::new(&self.context, self.manager.budget(), &mut self.bound_variables, tree);
+        let value = elaborator.read(item)?.of_sort(sort).map_err(|error| tree.locate(item, error))?;
+        let Elaborator { labels, by_zero, .. } = elaborator;
+        let own = labels.iter().rfind(|(_, labelled)| labelled.expr().address() == value.expr().address());
+        let own = own.map(|(name, _)| response::symbol(name));
+        self.context.by_zero = by_zero;
+        for (name, labelled) in labels {
+            self.context.define(&name, Meaning::Label(labelled))?;
+        }
+        Ok((value, own))
+    }
+
+    pub(super) fn formula(&mut self, tree: &Arc<Tree>, item: Item) -> Result<Formula> {
+        self.value(tree, item, Sort::Bool)?.0.into_formula()
+    }
+
+    pub(super) fn term(&mut self, tree: &Arc<Tree>, item: Item) -> Result<Term> {
+        self.value(tree, item, Sort::Int)?.0.into_term()
+    }
+
+    pub(super) fn assert(&mut self, tree: &Arc<Tree>, item: Item) -> Result<()> {
+        let (value, label) = self.value(tree, item, Sort::Bool)?;
+        let assertion = Assertion { formula: value.into_formula()?, text: tree.text(item).to_owned(), label };
+        self.context.assertions.push(assertion);
+        Ok(())
+    }
+
+    /// The meaning that `define-fun` or `define-const` gives.
+    pub(super) fn definition(
+        &mut self,
+        tree: &Arc<Tree>,
+        list: Option<Item>,
+        sort: Item,
+        body: Item,
+    ) -> Result<Meaning> {
+        let mut parameters = Vec::new();
+        if let Some(list) = list {
+            for (name, &pair) in binder_names(tree, list)?.into_iter().zip(tree.list(list)?) {
+                parameters.push((name, self.context.sorts.read(tree, tree.pair(pair)?.1)?));
+            }
+        }
+        let sort = self.context.sorts.read(tree, sort)?;
+        let checked = if parameters.is_empty() {
+            match self.value(tree, body, sort) {
+                Ok((value, _)) => return Ok(Meaning::Defined(value)),
+                Err(error) => Err(error),
+            }
+        } else {
+            let mut elaborator = Elaborator::new(&self.context, self.manager.budget(), &mut self.bound_variables, tree);
+            parameters.iter().for_each(|(name, sort)| _ = elaborator.bind_variable(name, *sort));
+            elaborator.read(body).and_then(|value| value.of_sort(sort).map_err(|error| tree.locate(body, error)))
+        };
+        match checked {
+            Err(error) if !is_non_linear(&error) => Err(error),
+            _ => Ok(Meaning::Function(Arc::new(Function { parameters, tree: Arc::clone(tree), body, sort }))),
+        }
     }
 
     pub(super) fn check_sat(&mut self, assumptions: Vec<(String, Formula)>) -> Result<Response> {
@@ -87,14 +157,18 @@ impl Session {
         Ok(response::block("", definitions))
     }
 
-    pub(super) fn evaluate(&mut self, tree: &Rc<Tree>, item: Item) -> Result<String> {
-        let value = self.value(tree, item)?;
-        self.in_model(&value)
+    pub(super) fn evaluate(&mut self, tree: &Arc<Tree>, item: Item) -> Result<String> {
+        let mut elaborator = Elaborator::new(&self.context, self.manager.budget(), &mut self.bound_variables, tree);
+        if let Verdict::Sat(model, _) = &self.verdict {
+            elaborator.model = Some((&self.solver, model));
+        }
+        let value = elaborator.read(item);
+        self.satisfied()?;
+        self.in_model(&value?)
     }
 
     fn in_model(&self, value: &Value) -> Result<String> {
-        let (Value::Int(Term(expr)) | Value::Bool(Formula(expr))) = value;
-        Ok(response::value(value.sort(), &self.solver.value(expr, self.satisfied()?.0)?))
+        Ok(response::value(value.sort(), &self.solver.value(value.expr(), self.satisfied()?.0)?))
     }
 
     pub(super) fn assignment(&self) -> Result<String> {
@@ -116,7 +190,7 @@ impl Session {
         Ok(response::block("objectives", lines))
     }
 
-    /// A minimal set of the named assertions, or else of the assumptions, that is unsatisfiable with the rest.
+    /// A minimal set of assumptions, and of named assertions if they are wanted, that is unsatisfiable with the rest.
     pub(super) fn core(&self, of_assertions: bool) -> Result<String> {
         let Verdict::Unsat(assumptions) = &self.verdict else {
             return Err(Error::invalid(
@@ -125,7 +199,7 @@ impl Session {
         };
         let assertions =
             self.context.assertions.iter().map(|it| (it.label.as_ref().filter(|_| of_assertions), &it.formula));
-        let assumptions = assumptions.iter().map(|(text, formula)| ((!of_assertions).then_some(text), formula));
+        let assumptions = assumptions.iter().map(|(text, formula)| (Some(text), formula));
         let mut kept: Vec<_> = assertions.chain(assumptions).collect();
         for at in (0..kept.len()).rev() {
             let others =
@@ -152,7 +226,9 @@ impl Session {
 
     /// Compares the two sets' handles. The assertions play no part.
     pub(super) fn check_equivalent(&self, [left, right]: &[Formula; 2]) -> Result<String> {
-        let space = Space::integers(&self.manager, self.context.constants().map(|(name, _)| name))?;
+        let hidden = (0..self.context.by_zero.0.len()).map(hidden_name);
+        let names = self.context.constants().map(|(name, _)| name.to_owned()).chain(hidden);
+        let space = Space::integers(&self.manager, names)?;
         Ok(if space.set(left)? == space.set(right)? { "equivalent" } else { "different" }.to_owned())
     }
 
@@ -187,7 +263,7 @@ impl Session {
         tree.list(names)?.iter().map(constant).collect()
     }
 
-    fn projected_models(&self, constants: &[(&str, Sort)]) -> Result<Set> {
+    pub(super) fn projected_models(&self, constants: &[(&str, Sort)]) -> Result<Set> {
         self.expect_complete()?;
         let space = Space::integers(&self.manager, constants.iter().map(|&(name, _)| name))?;
         let flags = constants.iter().filter(|&&(_, sort)| sort == Sort::Bool).map(|&(name, _)| Term::variable(name));

@@ -5,7 +5,7 @@ use std::fmt;
 use num_bigint::BigInt;
 use num_traits::{Signed, Zero};
 
-use super::context::Sort;
+use super::value::Sort;
 use crate::Error;
 
 /// The answer to one command. `Display` gives the standard's text, with its line break.

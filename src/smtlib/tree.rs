@@ -114,6 +114,14 @@ impl Tree {
         }
     }
 
+    /// A numeral, or `-5`, which is a symbol in the standard and a number to most solvers.
+    pub(super) fn integer(&self, item: Item) -> Result<BigInt> {
+        match self.text(item).strip_prefix('-') {
+            Some(digits) => numeral(digits).map(|value| -value).map_err(|error| self.locate(item, error)),
+            None => self.numeral(item),
+        }
+    }
+
     pub(super) fn count(&self, item: Item) -> Result<u64> {
         self.numeral(item)?.try_into().map_err(|_| self.unsupported(item, "this count is over the limit of 2^64 - 1"))
     }

@@ -25,6 +25,17 @@ fn operators_mean_what_the_standard_says() {
         "(= (abs x) (ite (< x 0) (- x) |x|))",
         "(= ((_ divisible 6) x) (= 0 (mod x 2) (mod x (+ 3 y (- y)))))",
         "(= (* 2 x 3) (* (ite true 6 y) (! x :weight 3)) (div (* 24 x) 2 2))",
+        "(=> (= x y) (and (= (div x 0) (div y 0)) (= (mod (+ x 1) 0) (rem (+ 1 y) 0))))",
+        "(=> (= x (div x 0)) (= x (div (div x 0) 0)))",
+        "(= (* x (+ 1 (ite p 2 (ite q 0 (- 1))))) (ite p (* 3 x) (ite q x 0)))",
+        "(= (* (mod y 2) x) (ite ((_ divisible 2) y) 0 x))",
+        "(= (div x (ite p 2 0)) (ite p (div x 2) (div x 0)))",
+        "(forall ((k Int)) (= k (ite (= 0 1) (div k 0) (ite (< 0 1) k (* k k)))))",
+        "(and (= (let ((a 1) (a 2)) a) 2) (exists ((a Int) (a Bool)) a))",
+        "(and (= (rem (- 7) 3) 2) (= (rem 7 (- 3)) (- 1)) (= (rem (- 7) (- 3)) (- 2)))",
+        "(and (iff (implies p q) (or (not p) q)) (= (if p 1 0) (ite p 1 0)))",
+        "(and (= ((_ at-most 1) p q) (not (and p q))) (= ((_ at-least 1) p q) (or p q)))",
+        "(and (= ((_ pbeq -1 -1 2) p q) (and p (not q))) (= ((_ pbge 2 1 2) p q) q ((_ pble -2 -1 -2) p q)))",
         "(= (ite (exists ((k Int)) (= x (* 2 k))) 0 1) (mod x 2))",
     ] {
         assert_eq!(run(&format!("(assert (not {valid})) (check-sat)")), "unsat", "{valid}");
@@ -74,6 +85,30 @@ fn commands_answer_as_the_standard_says() {
             "(set-option :unheard-of 1) (get-option :print-success) (get-info :name)",
             "unsupported false (:name \"shaut\")",
         ),
+        ("(assert (distinct (div x 0) (div y 0) (mod x 0) 0 x)) (check-sat)", "sat"),
+        ("(assert (= (div x 0) 5)) (assert (= x 3)) (check-sat) (eval (div 3 0)) (count-models (x))", "sat 5 1"),
+        (
+            "(assert (= (div 1 0) 5)) (push) (assert (= (div 2 0) 6)) (pop) (assert (= (div 1 0) 6)) (check-sat)",
+            "unsat",
+        ),
+        (
+            "(check-equivalent (= (div x 0) 1) (= (div x (- y y)) 1)) (check-equivalent (= (div x 0) 0) true)",
+            "equivalent different",
+        ),
+        (
+            "(define-const c Int (* x y)) (assert (= (+ x 1) y 4)) (check-sat) (get-value (c (mod (* y y) x)))",
+            "sat ((c 12) ((mod (* y y) x) 1))",
+        ),
+        ("(assert (= x 3)) (check-sat) (eval (exists ((k Int)) (= (* k x) 12)))", "sat true"),
+        (
+            "(define-sort Snd (A B) B) (define-sort Id (Int) (Snd Bool Int)) (declare-const z (Id (Id Bool))) (assert z) (check-sat)",
+            "sat",
+        ),
+        ("(define-fun rem ((a Int) (a Int)) Int a) (assert (= (rem 7 3) 3)) (check-sat)", "sat"),
+        (
+            "(assert (let ((t (> x 0))) (! (=> p t) :named a))) (assert (! (< x 0) :named b)) (check-sat-assuming (q p)) (get-unsat-core)",
+            "unsat (a b p)",
+        ),
         ("(assert false) (reset-assertions) (check-sat)", "sat"),
     ] {
         assert_eq!(run(script), output, "{script}");
@@ -109,7 +144,12 @@ fn refusals_name_the_cause_and_never_lead_to_sat() {
     for (command, cause) in [
         ("(assert (= (* x y) 2))", "f:2:12: non-linear multiplication"),
         ("(assert (= (mod x y) 2))", "non-linear division"),
-        ("(assert (= (div x (- y y)) 2))", "division by zero"),
+        ("(assert (forall ((k Int)) (= (div k (- y y)) 2)))", "division by zero"),
+        ("(define-fun-rec f ((k Int)) Int (+ (f k) 1))", "`define-fun-rec` is not supported"),
+        ("(define-const c Int (* x y)) (assert (= c 2))", "non-linear multiplication"),
+        ("(assert (! p :named))", "`:named` needs a name"),
+        ("(define-sort S (T) T) (assert (exists ((k (S Int Int))) p))", "has 1 parameters, but is given 2"),
+        ("(define-sort S (T U) T) (assert (exists ((k (S Int Real))) p))", "sort `Real` is not supported"),
         ("(assert (< x 0.5))", "decimals are not supported"),
         ("(assert (= x (to_int y)))", "`to_int` is not supported"),
         ("(declare-const r Real) (assert (< r r))", "sort `Real` is not supported"),
@@ -132,6 +172,15 @@ fn refusals_name_the_cause_and_never_lead_to_sat() {
         ("sat", "expected `(`"),
     ] {
         assert!(run(script).contains(cause), "{script}");
+    }
+}
+
+#[test]
+fn a_refused_command_that_asserts_nothing_keeps_the_verdict() {
+    for command in ["(simplify (+ x x))", "(check-sat-using smt)", "(declare-sort U 0)", "(chek-sat)", "(eval (/ x 2))"]
+    {
+        let output = run(&format!("(assert (= x 1)) (check-sat) {command} (eval x) (check-sat)"));
+        assert!(output.starts_with("sat (error") && output.ends_with(") 1 sat"), "{command}: {output}");
     }
 }
 

@@ -119,7 +119,7 @@ impl Lowering {
 /// What the readers need to keep terms linear.
 impl Term {
     /// The value of a term whose variables cancel or do not matter.
-    fn folded(&self) -> Result<Option<BigInt>> {
+    pub(crate) fn folded(&self) -> Result<Option<BigInt>> {
         if let Some(value) = self.as_constant() {
             return Ok(Some(value.clone()));
         }
