@@ -13,7 +13,7 @@ pub(super) fn read<'a>(source: &'a Source, section: Option<&str>, budget: &Budge
     let is_graph = ["digraph", "strict", "graph"].iter().any(|word| word.eq_ignore_ascii_case(first_word));
     let is_timbuk = ["Ops", "Automaton"].contains(&first_word) || text.starts_with("(*");
     let is_ba_transition = |line: &str| line.split_once("->").is_some_and(|(left, _)| left.contains(','));
-    let read: fn(&'a Source, &Budget) -> Result<Draft<'a>> = match text.as_bytes() {
+    let read: for<'s> fn(&'s Source, &Budget) -> Result<Draft<'s>> = match text.as_bytes() {
         _ if first_word == "HOA" && graph.eat(":") => {
             let message = "HOA is not supported: it describes automata on infinite words";
             return Err(source.unsupported(cursor.offset(), message));

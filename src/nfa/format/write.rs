@@ -98,10 +98,12 @@ impl Named<BitSets> {
         self.mata("@NFA-explicit", &self.nfa, &labels)
     }
 
-    /// A drawing, unless its lists of symbols would be ambiguous.
+    /// A drawing, unless it could not be read back: its lists of symbols would be ambiguous, or no arrow would enter it.
     pub(super) fn write_dot(&self) -> Result<String> {
         let is_literal = |name: &String| !name.is_empty() && !name.contains(char::is_control);
-        if !self.letters.iter().all(|name| dot::fits_drawing(name)) && self.letters.iter().all(is_literal) {
+        let has_start = self.states.is_empty() || self.nfa.initial.contains(&true);
+        let fits = has_start && self.letters.iter().all(|name| dot::fits_drawing(name));
+        if !fits && self.letters.iter().all(is_literal) {
             return dot::write(self);
         }
         self.nfa.to_dot(|state| self.states[state.index()].clone(), |guard| Ok(self.symbol_names(guard)?.join(", ")))
