@@ -12,7 +12,7 @@ import subprocess
 import sys
 
 PREAMBLE = "(declare-const x Int)(declare-const y (Same Int))(declare-const p Bool)(declare-const q Bool)"
-SORTS = "(set-logic ALL)(define-sort Same (T) T)"
+SORTS = "(define-sort Same (T) T)"
 
 
 class Generator:
@@ -57,7 +57,7 @@ def by_cvc5(script: str) -> str:
     solver = cvc5.Solver()
     solver.setOption("tlimit-per", "1000")
     parser, output = cvc5.InputParser(solver), ""
-    parser.setStringInput(cvc5.InputLanguage.SMT_LIB_2_6, script, "script")
+    parser.setStringInput(cvc5.InputLanguage.SMT_LIB_2_6, f"(set-logic ALL){script}", "script")
     while not (command := parser.nextCommand()).isNull():
         output += command.invoke(solver, parser.getSymbolManager())
     return output.split()[0]

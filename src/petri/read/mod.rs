@@ -5,7 +5,8 @@ mod pnml;
 mod query;
 mod spec;
 mod tina;
-mod xml;
+
+use crate::base::xml;
 
 use super::Net;
 use super::net::{MAX_TOKENS, Omission};
