@@ -11,6 +11,7 @@ pub(crate) mod limits;
 pub(crate) mod meter;
 pub(crate) mod names;
 pub(crate) mod race;
+pub(crate) mod rows;
 pub(crate) mod source;
 pub(crate) mod stack;
 pub(crate) mod text;

@@ -120,3 +120,16 @@ fn comparisons_mean_what_they_say() {
         assert_eq!(verdicts, [a < b, a <= b, a == b, a != b, a >= b, a > b]);
     }
 }
+
+#[test]
+fn many_small_constraints_are_multiplied_by_their_tracks() {
+    let (logic, rooms) = (Logic::ws1s(), 8);
+    let guests: Vec<Vec<_>> =
+        (0..=rooms).map(|guest| (0..rooms).map(|room| logic.boolean(&format!("g{guest}r{room}"))).collect()).collect();
+    let mut constraints: Vec<_> = guests.iter().map(|choices| logic.any(choices.iter().cloned())).collect();
+    for (at, guest) in guests.iter().enumerate() {
+        constraints.extend(guests[..at].iter().flat_map(|other| guest.iter().zip(other)).map(|(a, b)| !(a & b)));
+    }
+    let manager = Manager::with_budget(shared_automata::Budget::unlimited().with_steps(2_000_000));
+    assert!(!logic.all(constraints).decide(&manager).unwrap().is_satisfiable());
+}

@@ -127,3 +127,19 @@ fn misuse_is_refused() {
     assert!(!space.universal().contains(&[1, 2, -1]).unwrap());
     assert!(space.from_automaton(space.manager().bit(Track::new(0)).unwrap().letters().unwrap()).is_err());
 }
+
+#[test]
+fn a_large_atom_is_explored_only_within_its_bounds() {
+    let manager = Manager::with_budget(shared_automata::Budget::unlimited().with_steps(20_000_000));
+    let mut rng = fastrand::Rng::with_seed(4);
+    for space in [Space::integers(&manager, ["x", "y"]).unwrap(), Space::naturals(&manager, ["x", "y"]).unwrap()] {
+        for _ in 0..12 {
+            let (factor, offset, most, slack) =
+                (rng.i64(5000..1 << 40), rng.i64(0..999), rng.i64(0..12), rng.i64(0..3));
+            let text = format!("0 <= x <= {most} & {factor}x + {offset} <= y <= {factor}x + {}", offset + slack);
+            let points = (0..=most).flat_map(|x| (0..=slack).map(move |up| (x, factor * x + offset + up)));
+            let listed: Vec<String> = points.map(|(x, y)| format!("x = {x} & y = {y}")).collect();
+            assert_eq!(space.parse(&text).unwrap(), space.parse(&listed.join(" | ")).unwrap(), "{text}");
+        }
+    }
+}

@@ -4,14 +4,20 @@ use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
 
 use super::effort::Effort;
-use crate::base::HashSet;
-use crate::{Automaton, Result, Track};
+use crate::ops::factors::{Factor, cluster};
+use crate::{Automaton, Kernel, Result, Track};
 
-/// The steps that a product may take at first, for each node of its operands.
+// These constants were set on MONA's benchmark programs.
+
+/// The steps that a product may take at first, for each node of its operands. It trades the work lost on a product
+/// that blows up against the number of passes over those that grow only a little.
 const GROWTH: u64 = 4;
 
 /// To multiply more parts than this into one product, one by one, is slow even if it stays small.
 const MANY: usize = 32;
+
+/// From this many parts on they are clustered by their tracks. Fewer are ordered well enough by trial.
+const CLUSTERED: usize = 12;
 
 fn allowance(growth: u64, nodes: usize) -> u64 {
     growth.saturating_mul(nodes as u64 + 100)
@@ -23,8 +29,18 @@ pub(in crate::mso) fn multiply(mut parts: Vec<Automaton>, effort: Effort) -> Res
     match &parts[..] {
         [] | [_] => Ok(parts),
         [left, right] => Ok(effort.attempt(|| left.and(right))?.map_or(parts, |product| vec![product])),
-        _ => accumulate(pair_up(parts, effort)?, effort),
+        _ => accumulate(pair_up(clustered(parts, effort)?, effort)?, effort),
     }
+}
+
+fn clustered(parts: Vec<Automaton>, effort: Effort) -> Result<Vec<Factor>> {
+    let factors = parts.into_iter().map(Factor::of).collect::<Result<Vec<_>>>()?;
+    if factors.len() < CLUSTERED {
+        return Ok(factors);
+    }
+    cluster(factors, |left, right| {
+        effort.at_most(allowance(GROWTH, left.nodes + right.nodes)).attempt(|| left.automaton.and(&right.automaton))
+    })
 }
 
 /// Goes on with what [`multiply`] has left. The product so far, which is last, takes in the others.
@@ -40,9 +56,9 @@ pub(in crate::mso) fn resume(mut parts: Vec<Automaton>, effort: Effort) -> Resul
 }
 
 /// Multiplies the two smallest parts for as long as their product hardly grows. Gives the rest with sizes, in rising order.
-fn pair_up(mut parts: Vec<Automaton>, effort: Effort) -> Result<Vec<(Automaton, usize)>> {
-    let sizes = parts.iter().enumerate().map(|(index, part)| Ok(Reverse((part.node_count()?, index))));
-    let mut queue = sizes.collect::<Result<BinaryHeap<_>>>()?;
+fn pair_up(factors: Vec<Factor>, effort: Effort) -> Result<Vec<(Automaton, usize)>> {
+    let mut queue: BinaryHeap<_> = factors.iter().zip(0..).map(|(factor, at)| Reverse((factor.nodes, at))).collect();
+    let mut parts: Vec<Automaton> = factors.into_iter().map(|factor| factor.automaton).collect();
     while queue.len() > 2
         && let (Some(Reverse(left)), Some(Reverse(right))) = (queue.pop(), queue.pop())
     {
@@ -83,7 +99,17 @@ fn accumulate(parts: Vec<(Automaton, usize)>, effort: Effort) -> Result<Vec<Auto
             (growth, left_in_pass) = (growth.saturating_mul(2), waiting.len());
         }
     }
-    Ok(waiting.into_iter().map(|(part, _)| part).chain([product]).collect())
+    let rest: Vec<Automaton> = waiting.into_iter().map(|(part, _)| part).chain([product]).collect();
+    // Every pairwise product was too large, but that of all parts may be small.
+    if rest.len() > 2 && effort.is_serious() {
+        let at_once = |kernel: &mut Kernel| {
+            kernel.and_all(&rest.iter().map(|part| kernel.node(part)).collect::<Result<Vec<_>>>()?)
+        };
+        if let Some(product) = effort.brief().attempt(|| effort.manager.build(at_once))? {
+            return Ok(vec![product]);
+        }
+    }
+    Ok(rest)
 }
 
 /// A care set may have this many nodes. A larger one would cost more than it saves.
@@ -115,28 +141,6 @@ pub(in crate::mso) fn care_for(hints: &[Factor], tracks: &[Track], effort: Effor
 pub(in crate::mso) fn conjoin(parts: Vec<Automaton>, effort: Effort) -> Result<Option<Automaton>> {
     let mut parts = multiply(parts, effort)?;
     Ok((parts.len() < 2).then(|| parts.pop().unwrap_or_else(|| effort.manager.universal())))
-}
-
-pub(in crate::mso) struct Factor {
-    automaton: Automaton,
-    tracks: Vec<Track>,
-    nodes: usize,
-}
-
-impl Factor {
-    fn of(automaton: Automaton) -> Result<Self> {
-        let (tracks, nodes) = automaton.manager().inspect(|kernel| {
-            let nodes = kernel.stored_nodes(kernel.node(&automaton)?)?;
-            Ok((nodes.iter().filter_map(|&node| kernel.track(node)).collect::<HashSet<_>>(), nodes.len()))
-        })?;
-        let mut tracks = Vec::from_iter(tracks);
-        tracks.sort_unstable();
-        Ok(Self { automaton, tracks, nodes })
-    }
-
-    fn tests(&self, track: Track) -> bool {
-        self.tracks.binary_search(&track).is_ok()
-    }
 }
 
 /// The intersection of `parts` with the sorted tracks `bound` projected away, each as early as it can be.

@@ -6,16 +6,10 @@
 use super::Domain;
 use crate::base::HashMap;
 use crate::presburger::normal::{Int, Test};
-use crate::{Adaptor, Automaton, Kernel, Manager, Node, Result, Step, Track};
+use crate::{Adaptor, Kernel, Node, Result, Step, Track};
 
-/// The automaton for `test` on the sum of `terms` and `constant`. The tracks must be distinct.
-pub(super) fn atom(
-    manager: &Manager,
-    domain: Domain,
-    test: &Test,
-    mut terms: Vec<(Track, Int)>,
-    constant: Int,
-) -> Result<Automaton> {
+/// The adaptor for `test` on the sum of `terms` and `constant`, and its start key. The tracks must be distinct.
+pub(super) fn atom(domain: Domain, test: &Test, mut terms: Vec<(Track, Int)>, constant: Int) -> (Atom, u32) {
     terms.sort_unstable_by_key(|&(track, _)| track);
     let mut remaining = vec![(Int::ZERO, Int::ZERO); terms.len() + 1];
     for (at, (_, coefficient)) in terms.iter().enumerate().rev() {
@@ -27,10 +21,7 @@ pub(super) fn atom(
     let (positions, keys) = Default::default();
     let mut adaptor = Atom { domain, terms, remaining, tests: vec![test.clone()], positions, keys, digits };
     let start = adaptor.key(Position::State { test: 0, accepting: test.holds(&constant), constant });
-    manager.build(|kernel| {
-        let operation = kernel.operation();
-        kernel.run(operation, &mut adaptor, start)
-    })
+    (adaptor, start)
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -53,7 +44,7 @@ enum Position {
 /// The key of the rejecting sink.
 const DEAD: u32 = u32::MAX;
 
-struct Atom {
+pub(super) struct Atom {
     domain: Domain,
     terms: Vec<(Track, Int)>,
     /// The least and the greatest that the terms from each on can add to one letter's sum.

@@ -1,10 +1,17 @@
 //! From a formula in normal form to its automaton.
 
-use super::atom::atom;
+use std::collections::BTreeMap;
+
+use super::atom::{Atom, atom};
 use super::{Domain, conjoin, track};
 use crate::base::{HashMap, HashSet};
 use crate::presburger::normal::{Graph, Id, Int, Interval, Linear, Node, Prop, Test};
 use crate::{Automaton, Manager, Result, Track};
+
+/// An atom has about as many states as the sum of its coefficients. Above this sum it is not built alone, but
+/// explored together with the other conjuncts on its variables. That costs more for each node, and can skip most.
+/// At this value the Frobenius sets of `benches/arithmetic.rs` keep the direct way.
+const LARGE_ATOM: i64 = 1 << 12;
 
 /// Compiles formulas of one graph. What it has finished survives an error, so a retry repeats little.
 pub(crate) struct Compiler {
@@ -20,6 +27,8 @@ pub(crate) struct Compiler {
 struct Waiting {
     id: Id,
     needs: Vec<Prop>,
+    /// Its conjuncts that are large atoms.
+    large: Vec<Prop>,
     ready: Vec<Automaton>,
 }
 
@@ -67,25 +76,60 @@ impl Compiler {
             let wanted = stack.last().map_or(Some(root), |top| top.needs.last().copied());
             match wanted.map(|prop| (prop, self.done.get(&prop.id()))) {
                 Some((prop, None)) => {
-                    stack.push(Waiting { id: prop.id(), needs: needs(graph, prop.id()), ready: Vec::new() })
+                    let mut needs = needs(graph, prop.id());
+                    let is_conjunction = graph.as_atom(prop).is_none();
+                    let large = needs.extract_if(.., |need| is_conjunction && is_large_atom(graph, *need)).collect();
+                    stack.push(Waiting { id: prop.id(), needs, large, ready: Vec::new() })
                 }
                 Some((prop, Some(language))) => {
                     let language = if prop.is_negated() { !language } else { language.clone() };
                     let Some(top) = stack.last_mut() else { return Ok(language) };
                     top.needs.pop();
                     if language.is_empty() && graph.as_atom(top.id.into()).is_none() {
-                        (top.needs, top.ready) = Default::default();
+                        (top.needs, top.large, top.ready) = Default::default();
                     }
                     top.ready.push(language);
                 }
                 None => {
-                    if let Some(Waiting { id, ready, .. }) = stack.pop() {
+                    if let Some(Waiting { id, large, mut ready, .. }) = stack.pop() {
+                        self.add_large_atoms(graph, large, &mut ready)?;
                         let language = self.finish(graph, id, ready)?;
                         self.done.insert(id, language);
                     }
                 }
             }
         }
+    }
+
+    /// Replaces the `factors` on the variables of each large atom by their intersection with it.
+    /// Atoms on the same variables go together, since two bounds on a sum allow far less than either.
+    fn add_large_atoms(&mut self, graph: &Graph, large: Vec<Prop>, factors: &mut Vec<Automaton>) -> Result<()> {
+        let mut groups: BTreeMap<(usize, Vec<Track>), Vec<Prop>> = BTreeMap::new();
+        for prop in large {
+            let unknowns = graph.as_atom(prop).into_iter().flat_map(|(_, sum)| sum.unknowns());
+            let mut tracks: Vec<Track> = unknowns.map(|id| self.track(id)).collect();
+            tracks.sort_unstable();
+            groups.entry((tracks.len(), tracks)).or_default().push(prop);
+        }
+        for ((_, tracks), atoms) in groups {
+            let mut inside = Vec::new();
+            for factor in std::mem::take(factors) {
+                let is_inside = factor.support()?.iter().all(|track| tracks.binary_search(track).is_ok());
+                if is_inside { inside.push(factor) } else { factors.push(factor) }
+            }
+            if let ([only], []) = (&atoms[..], &inside[..]) {
+                factors.push(self.compile(graph, *only)?);
+                continue;
+            }
+            let adaptor = |prop: Prop| {
+                let (test, sum) = graph.as_atom(prop)?;
+                Some(self.adaptor(test, &if prop.is_negated() { -sum + Int::ONE } else { sum.clone() }))
+            };
+            let lazy = atoms.into_iter().filter_map(adaptor).collect();
+            let bounds = conjoin(&self.manager, self.domain, inside, &[])?;
+            factors.push(bounds.derive(|kernel, bounds| kernel.and_with_lazy(&[bounds], lazy))?);
+        }
+        Ok(())
     }
 
     fn finish(&mut self, graph: &Graph, id: Id, mut factors: Vec<Automaton>) -> Result<Automaton> {
@@ -133,9 +177,28 @@ impl Compiler {
 
     /// The automaton for a test on a sum, each of whose unknowns is read from a track.
     pub(crate) fn atom(&mut self, test: &Test, sum: &Linear) -> Result<Automaton> {
-        let terms = sum.terms().iter().map(|(id, coefficient)| (self.track(*id), coefficient.clone())).collect();
-        atom(&self.manager, self.domain, test, terms, sum.constant.clone())
+        let (mut adaptor, start) = self.adaptor(test, sum);
+        self.manager.build(|kernel| {
+            let operation = kernel.operation();
+            kernel.run(operation, &mut adaptor, start)
+        })
     }
+
+    fn adaptor(&mut self, test: &Test, sum: &Linear) -> (Atom, u32) {
+        let terms = sum.terms().iter().map(|(id, coefficient)| (self.track(*id), coefficient.clone())).collect();
+        atom(self.domain, test, terms, sum.constant.clone())
+    }
+}
+
+/// Whether `prop` is an equation, inequation or congruence on plain variables, with a large automaton.
+fn is_large_atom(graph: &Graph, prop: Prop) -> bool {
+    let Some((test, sum)) = graph.as_atom(prop) else { return false };
+    let size = match test {
+        Test::Zero | Test::MultipleOf(_) if prop.is_negated() => return false,
+        Test::MultipleOf(modulus) => modulus.clone(),
+        _ => sum.terms().iter().fold(Int::ZERO, |total, (_, coefficient)| total + coefficient.abs()),
+    };
+    size > Int::from(LARGE_ATOM) && sum.unknowns().all(|id| graph.is_variable(id))
 }
 
 /// The formulas to compile before `id`, the most costly first: an empty cheap one saves the others.

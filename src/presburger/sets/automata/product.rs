@@ -3,25 +3,14 @@
 use super::Domain;
 use crate::base::balanced::fold_balanced;
 use crate::base::{HashMap, HashSet};
+use crate::ops::factors::Factor;
 use crate::{Automaton, Letter, Manager, Result, Track};
 
 /// Beyond this many factors, neighbours are multiplied in pairs: one growing product would be quadratic.
 const MOST_ORDERED: usize = 64;
 
-struct Factor {
-    language: Automaton,
-    tracks: Vec<Track>,
-    nodes: usize,
-}
-
-impl Factor {
-    fn new(language: Automaton) -> Result<Self> {
-        Ok(Self { tracks: language.support()?, nodes: language.node_count()?, language })
-    }
-}
-
 fn measured(languages: Vec<Automaton>) -> Result<Vec<Factor>> {
-    languages.into_iter().map(Factor::new).collect()
+    languages.into_iter().map(Factor::of).collect()
 }
 
 /// The intersection of `languages`, with `hidden` projected away as early as possible.
@@ -37,7 +26,7 @@ pub(crate) fn conjoin(
     let mut factors = measured(languages)?;
     let hidden: HashSet<Track> = hidden.iter().copied().collect();
     while let Some(track) = cheapest(&factors, &hidden) {
-        let bucket = factors.extract_if(.., |factor| factor.tracks.binary_search(&track).is_ok()).collect();
+        let bucket = factors.extract_if(.., |factor| factor.tests(track)).collect();
         let product = multiply(manager, bucket)?;
         let elsewhere: HashSet<Track> = factors.iter().flat_map(|factor| &factor.tracks).copied().collect();
         let mut finished = product.support()?;
@@ -46,7 +35,7 @@ pub(crate) fn conjoin(
         if projection.is_empty() {
             return Ok(projection);
         }
-        factors.push(Factor::new(projection)?);
+        factors.push(Factor::of(projection)?);
     }
     multiply(manager, factors)
 }
@@ -81,7 +70,7 @@ fn product(manager: &Manager, languages: Vec<Automaton>) -> Result<Automaton> {
 fn ordered(mut factors: Vec<Factor>) -> Result<Vec<Automaton>> {
     if factors.len() > MOST_ORDERED {
         factors.sort_by(|a, b| a.tracks.cmp(&b.tracks));
-        let mut languages: Vec<Automaton> = factors.into_iter().map(|factor| factor.language).collect();
+        let mut languages: Vec<Automaton> = factors.into_iter().map(|factor| factor.automaton).collect();
         let halves = [languages.split_off(languages.len() / 2), languages];
         return halves.into_iter().filter_map(|half| fold_balanced(half, Automaton::and).transpose()).collect();
     }
@@ -93,7 +82,7 @@ fn ordered(mut factors: Vec<Factor>) -> Result<Vec<Automaton>> {
     while let Some(next) = (0..factors.len()).min_by_key(|&at| novelty(&factors[at], &read)) {
         let factor = factors.swap_remove(next);
         read.extend(factor.tracks);
-        order.push(factor.language);
+        order.push(factor.automaton);
     }
     Ok(order)
 }
