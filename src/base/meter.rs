@@ -4,7 +4,7 @@ use super::budget::Budget;
 use super::error::{Error, Limit, Result};
 
 /// Trades the delay before a limit is noticed against the cost of reading the clock.
-/// At this value both are negligible in `benches/kernel.rs` and `benches/bisimulation.rs`.
+/// `benches/bisimulation.rs`, whose steps are the cheapest, shows the cost.
 const STEPS_BETWEEN_POLLS: u64 = 4096;
 
 /// The work of one loop or operation, in the kernel or outside it.

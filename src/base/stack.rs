@@ -2,7 +2,7 @@
 
 /// The stack that the frames between two calls of [`deeper`] may use, with room for unoptimised builds.
 const RESERVE: usize = 256 << 10;
-/// Trades address space against switches of stack. `tests/mona/limits.rs` needs dozens of segments.
+/// Trades address space against the cost of mapping a segment, which only formulas thousands of levels deep pay.
 const SEGMENT: usize = 8 << 20;
 
 /// Runs a recursive call, on a new segment of stack if the current one is nearly used up.

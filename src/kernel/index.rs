@@ -44,7 +44,8 @@ pub(crate) struct Near {
     pub hash: u64,
 }
 
-/// The slots that are tried in one place.
+/// The slots that are tried in one place. More make a full group dearer, and fewer send more keys to a far cache line.
+/// `benches/kernel.rs` shows the effect.
 const GROUP: usize = 4;
 
 impl Probe for Near {
@@ -68,6 +69,8 @@ impl Default for Index {
 impl Index {
     /// Empties the index, and gives it room for `len` entries.
     pub fn reset(&mut self, len: usize) {
+        /// A table of up to this many slots is kept, which trades 256 KB against an allocation for each small
+        /// component.
         const REUSED: usize = 1 << 16;
         let size = (2 * len + 2).next_power_of_two().max(16);
         self.shift = 64 - size.trailing_zeros();

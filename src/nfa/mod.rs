@@ -31,6 +31,7 @@ mod import;
 mod language;
 mod partition;
 mod powerset;
+mod refinement;
 pub(crate) mod rows;
 pub(crate) mod shared;
 mod symbolic;

@@ -5,7 +5,7 @@ use crate::{Adaptor, Automaton, Error, Kernel, Manager, Node, Result, Step};
 
 /// A deterministic automaton as a list of states and tests, which refer to each other by position.
 ///
-/// It belongs to no manager and is `Send`, so it also carries a language between managers and threads.
+/// It belongs to no manager, so it also carries a language between managers.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Dfa {
     nodes: Vec<Step<u32>>,

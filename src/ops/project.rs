@@ -12,7 +12,7 @@ use super::tracks::Tracks;
 use crate::{Adaptor, Automaton, Error, Guard, Kernel, Limit, Node, Result, Step, Track};
 
 // Both constants trade the cost of setting up the rivals, which most projections do not need, against the delay
-// before a rival can win. They were set on `benches/projection.rs` and on MONA's benchmark programs.
+// before a rival can win. `benches/projection.rs` shows their effect.
 
 /// Steps that unions may take before subsets are tried at all.
 const HEAD_START: u64 = 20_000;

@@ -1,6 +1,6 @@
 //! From shapes to automata, bottom up, each shape once.
 //!
-//! An operation that takes more than the current [`Effort`] is postponed, and with it all shapes above it.
+//! An operation that exceeds the step limit of the current [`Effort`] is postponed, and with it all shapes above it.
 //! Where such a shape is a conjunct, it gets a second try *within* its siblings: their automata go down
 //! as a care set and join its products, so that it builds nothing for words that they rule out.
 
@@ -14,7 +14,9 @@ use crate::base::HashMap;
 use crate::mso::formula::dag::{Dag, Operator, Prop, Sort, Var};
 use crate::{Automaton, Result, Track};
 
-/// After this many conjuncts have failed within their siblings, the others wait for the next round.
+/// After this many conjuncts have exceeded the step limit even with a care set, the others wait for the next round. It
+/// trades discarded work against finding an easy conjunct early. The `mona` section of `benches/compare.py` shows the
+/// effect.
 const FAILURES_IN_A_ROUND: usize = 2;
 
 #[derive(Clone, Default)]

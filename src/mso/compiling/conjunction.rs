@@ -7,16 +7,18 @@ use super::effort::Effort;
 use crate::ops::factors::{Factor, cluster};
 use crate::{Automaton, Kernel, Result, Track};
 
-// These constants were set on MONA's benchmark programs.
+// The `mona` section of `benches/compare.py` shows the effect of this file's constants.
 
 /// The steps that a product may take at first, for each node of its operands. It trades the work lost on a product
 /// that blows up against the number of passes over those that grow only a little.
 const GROWTH: u64 = 4;
 
-/// To multiply more parts than this into one product, one by one, is slow even if it stays small.
+/// With more parts than this, pairs are multiplied even if they grow. It trades that growth against the quadratic cost
+/// of multiplying the parts into one product, one by one.
 const MANY: usize = 32;
 
-/// From this many parts on they are clustered by their tracks. Fewer are ordered well enough by trial.
+/// From this many parts on they are first clustered by their tracks. It trades the cost of that against a bad order,
+/// which trial and error finds soon enough among few parts.
 const CLUSTERED: usize = 12;
 
 fn allowance(growth: u64, nodes: usize) -> u64 {
@@ -112,7 +114,7 @@ fn accumulate(parts: Vec<(Automaton, usize)>, effort: Effort) -> Result<Vec<Auto
     Ok(rest)
 }
 
-/// A care set may have this many nodes. A larger one would cost more than it saves.
+/// The most nodes of a care set. It trades a factor on every product below it against the words that it rules out.
 const CARE_NODES: usize = 1 << 12;
 
 /// Those of `known` that are small enough for care sets, the smallest first.

@@ -2,7 +2,7 @@
 //!
 //! An operation that exceeds the round's limit is postponed to the next round. The limits trade work that is
 //! thrown away against the chance that a cheap part of the formula makes an expensive one needless.
-//! They were set on MONA's benchmark programs.
+//! The `mona` section of `benches/compare.py` shows their effect.
 
 use crate::{Error, Manager, Result};
 
@@ -52,12 +52,12 @@ impl<'a> Effort<'a> {
         self.steps == u64::MAX
     }
 
-    /// The effort for work that may turn out to be of no use.
+    /// A lower limit, for speculative work.
     pub(in crate::mso) fn brief(self) -> Self {
         Self { steps: self.steps.min(LAST_LIMIT) / 4, ..self }
     }
 
-    /// The effort for work that only prepares or guides other work.
+    /// A much lower limit, for work that only prepares or guides other work.
     pub(in crate::mso) fn light(self) -> Self {
         self.at_most(SERIOUS / 16)
     }

@@ -9,7 +9,8 @@ use crate::base::HashMap;
 use crate::mso::formula::dag::{Dag, Prop, Var};
 use crate::{Automaton, Result, Track};
 
-/// How many automata are measured in both orders.
+/// How many automata are measured in both orders. It trades the cost of reordering them against a wrong choice. The
+/// `mona` section of `benches/compare.py` shows the effect.
 const SAMPLES: usize = 4;
 
 pub(in crate::mso) struct Order<'a> {
@@ -17,7 +18,7 @@ pub(in crate::mso) struct Order<'a> {
     roots: Vec<Prop>,
     tracks: Vec<Track>,
     is_final: bool,
-    /// The operands of the first few operations that this round has put off.
+    /// The operands of the first few operations that this round has postponed.
     stuck: Vec<Vec<Automaton>>,
 }
 

@@ -6,9 +6,11 @@ use crate::base::{HashMap, HashSet};
 use crate::mso::formula::atom::Atom;
 use crate::mso::formula::dag::{Dag, Operator, Prop, Replacement, Var};
 
-/// A conjunct of at most this weight, over at most two variables, is cheap enough to copy into each disjunct.
+/// A conjunct of at most this size as a tree, over at most two variables, is copied into each disjunct. It trades a
+/// larger formula against quantifiers that move further in. The `mona` section of `benches/compare.py` shows the
+/// effect.
 const GUARD_WEIGHT: u32 = 24;
-/// Copying more guards than this could multiply the formula.
+/// The most conjuncts that are copied so. The same trade, against a formula that grows at every level.
 const MAX_GUARDS: usize = 12;
 
 impl Dag {

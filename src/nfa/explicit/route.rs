@@ -45,7 +45,7 @@ pub(super) enum Direction {
 }
 
 /// A race of both directions. The first turn is enough for the subsets of an automaton that is nearly
-/// deterministic, so that most automata in `benches/peers/mata.py` are never reversed or reduced.
+/// deterministic, which is then never reversed or reduced. `benches/peers/mata.py` shows the effect.
 pub(super) fn race(table: &Table) -> Race<Direction> {
     Race::new(16 * table.size() as u64 + (1 << 14), [(Direction::Forward, 1), (Direction::Backward, 1)])
 }

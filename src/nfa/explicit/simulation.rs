@@ -7,7 +7,8 @@ use crate::nfa::automaton::Edges;
 use crate::nfa::rows::{NONE, Rows, flagged, ones, postorder};
 use crate::ops::sets::{Block, blocks};
 
-/// The matrix takes 128 MB at this size.
+/// Larger automata are not reduced by simulation. It trades the quadratic matrix, 128 MB at this size, against smaller
+/// subsets. `benches/peers/mata.py` shows the effect.
 const MOST_STATES: usize = 1 << 15;
 
 fn members(row: &[u64]) -> impl Iterator<Item = u32> {

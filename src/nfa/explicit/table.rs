@@ -5,8 +5,8 @@ use std::ops::Range;
 use crate::Result;
 use crate::base::meter::Meter;
 use crate::nfa::automaton::Edges;
-use crate::nfa::bisimulation::{self, lettered};
 use crate::nfa::partition::Partition;
+use crate::nfa::refinement::{self, lettered};
 use crate::nfa::rows::{NONE, Rows, flagged, number_useful};
 
 #[derive(Clone)]
@@ -34,7 +34,7 @@ impl Table {
     }
 
     pub(crate) fn incoming(&self) -> Rows<(u32, u32)> {
-        bisimulation::incoming(&self.moves)
+        refinement::incoming(&self.moves)
     }
 
     /// Drops the states that lie on no accepting run.
@@ -93,7 +93,7 @@ impl Table {
     /// The quotient by forward bisimulation, unless finding it turns out to be quadratic.
     pub(super) fn merge_bisimilar(self, meter: &mut Meter) -> Result<Self> {
         let mut partition = Partition::by_flag(&self.accepting);
-        let until = meter.work() + bisimulation::patience(self.size());
+        let until = meter.work() + refinement::patience(self.size());
         let (_, stable) = lettered::simple(&self.incoming(), &mut partition, meter, until)?;
         Ok(if stable { self.quotient(&partition.numbering().0) } else { self })
     }

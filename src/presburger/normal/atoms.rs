@@ -4,7 +4,8 @@ use std::rc::Rc;
 
 use super::{Graph, Id, Int, Interval, Linear, Node, Prop, Test};
 
-/// An atom whose conditional terms make at most this many cases is split into them.
+/// An atom whose conditional terms make at most this many cases is split into them. It trades a larger formula against
+/// a track and a projection for each such term. The `arithmetic` section of `benches/compare.py` shows the effect.
 const MOST_CASES: u32 = 100;
 
 impl Graph {

@@ -6,7 +6,8 @@ use super::{Graph, Id, Int, Interval, Linear, Node, Prop, Test};
 use crate::Result;
 use crate::base::{HashMap, HashSet};
 
-/// A conjunction of more parts than this is not copied into its parents, which would be quadratic.
+/// A conjunction of more parts than this is not flattened into its parents. It trades bounds that could have merged
+/// against copying that is quadratic in the depth. The `arithmetic` section of `benches/compare.py` shows the effect.
 const MOST_COPIED: usize = 48;
 
 impl Graph {

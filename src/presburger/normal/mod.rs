@@ -145,7 +145,8 @@ pub(crate) struct Graph {
 }
 
 impl Graph {
-    /// The units of work on a graph that take about as long as a kernel step, on the SMT-LIB benchmarks.
+    /// The units of work on a graph that count as one kernel step. It sets the search's share of the time beside the
+    /// automata.
     pub(crate) const WORK_PER_STEP: u64 = 8;
 
     pub(crate) fn new(budget: Budget) -> Self {

@@ -65,7 +65,7 @@ pub(in crate::presburger) fn climb(
     reaches: impl Fn(BigInt) -> Result<bool>,
     is_unbounded: impl Fn() -> Result<bool>,
 ) -> Result<Extremum> {
-    /// That question is the dearer one, so it waits until the stride has this many digits.
+    /// The unboundedness check is expensive, so it runs only once the search step has this many bits.
     const SUSPICIOUS: u64 = 24;
     let mut stride = BigInt::from(1);
     while reaches(&best + &stride)? {

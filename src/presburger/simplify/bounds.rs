@@ -4,6 +4,8 @@ use crate::Result;
 use crate::base::{HashMap, HashSet};
 use crate::presburger::normal::{Graph, Id, Int, Interval, Linear, Prop, Test};
 
+/// The rounds of bound propagation. It trades tighter ranges against cycles of constraints, which tighten by one in
+/// each round. The `arithmetic` section of `benches/compare.py` shows the effect.
 const MOST_ROUNDS: usize = 8;
 /// Longer sums are only compared with their range; splitting them is quadratic.
 const LONGEST_SPLIT: usize = 12;

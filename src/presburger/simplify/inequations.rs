@@ -3,7 +3,8 @@
 use super::Block;
 use crate::presburger::normal::{Graph, Id, Int, Linear, Prop};
 
-/// How many more inequations an elimination may make than it removes.
+/// How many more inequations an elimination may make than it removes. It trades a larger conjunction against one
+/// projection fewer. The `arithmetic` section of `benches/compare.py` shows the effect.
 const MOST_GROWTH: usize = 2;
 
 /// `factor * x >= rest` for a lower bound, and `factor * x <= -rest` for an upper one.

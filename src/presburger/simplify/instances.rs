@@ -5,7 +5,8 @@ use super::block::Uses;
 use crate::Result;
 use crate::presburger::normal::{Graph, Id, Int, Linear, Node, Prop, Test};
 
-/// Several instances are made only if together they have at most about this many nodes.
+/// A quantifier is replaced by several instances only if together they have at most about this many nodes. It trades a
+/// larger formula against one projection fewer. The `arithmetic` section of `benches/compare.py` shows the effect.
 const MOST_COPIED: usize = 1500;
 
 fn affordable(instances: usize, uses: &Uses) -> bool {

@@ -20,8 +20,11 @@ use super::Formula;
 use super::normal::{Graph, Id, Lowering, Node, Prop};
 use crate::Result;
 
-/// The work that one quantifier may take before it is left as it is, and one attempt on its moduli.
+/// The work that one quantifier may take before it is left to the automata. It trades rewriting that leads nowhere
+/// against a projection that could have been avoided. The `arithmetic` section of `benches/compare.py` shows the
+/// effect.
 const QUANTIFIER_WORK: u64 = 1_500_000;
+/// The same for one attempt to rewrite a quantifier's `div`, `mod` and congruences.
 const MODULI_WORK: u64 = 200_000;
 /// How deep a quantifier is pushed into nested disjunctions. This bounds the recursion.
 const DEEPEST: u32 = 32;

@@ -6,6 +6,9 @@ use crate::presburger::normal::{Graph, Id, Linear, Lowering, Prop, Valuation};
 use crate::presburger::simplify::{self, Block};
 use crate::{Manager, Result};
 
+/// The work for solving the outer equations. That is quadratic in their number, and both methods can do without it.
+const EQUATION_WORK: u64 = 2_000_000;
+
 pub(super) struct Input<'a> {
     pub(super) manager: &'a Manager,
     pub(super) graph: Graph,
@@ -84,8 +87,7 @@ impl Problem {
         let mut definitions = Vec::new();
         let parts = graph.open_conjuncts(root, &mut Vec::new())?;
         root = graph.and(parts);
-        // Solving equations is quadratic in their number, and the methods can do without it.
-        graph.within(2_000_000, |graph| {
+        graph.within(EQUATION_WORK, |graph| {
             loop {
                 root = simplify::tighten(graph, root)?;
                 let block = Block::new(graph, graph.free_variables(root), root)?;

@@ -22,11 +22,12 @@ use crate::base::HashSet;
 use crate::base::race::Race;
 use crate::{Error, Limit, Manager, Result};
 
-/// The steps of each method's first turn. It trades the cost of starting the second method against the delay
-/// before it starts; most files of the SMT-LIB benchmarks are decided within it.
+/// The steps of each method's first turn. It trades the cost of starting the second method against the delay before it
+/// starts. The `arithmetic` section of `benches/compare.py` shows the effect.
 const FIRST_TURN: u64 = 10_000;
 /// The longest turn for checking one quantifier of a model, unless the check is thorough. It trades the share of
-/// quantifiers that are checked against time that can exceed the solving itself, on the SMT-LIB benchmarks.
+/// quantifiers that are checked against time that can exceed the solving itself. The `arithmetic` section of
+/// `benches/compare.py` shows the effect.
 const CHECK_TURN: u64 = 40_000;
 
 /// How a [`Solver`] decides what the simplifier leaves.

@@ -8,9 +8,9 @@ use crate::base::{HashMap, HashSet};
 use crate::presburger::normal::{Graph, Id, Int, Interval, Linear, Node, Prop, Test};
 use crate::{Automaton, Manager, Result, Track};
 
-/// An atom has about as many states as the sum of its coefficients. Above this sum it is not built alone, but
-/// explored together with the other conjuncts on its variables. That costs more for each node, and can skip most.
-/// At this value the Frobenius sets of `benches/arithmetic.rs` keep the direct way.
+/// An atom has about as many states as the sum of its coefficients. Above this sum it is not built alone, but explored
+/// together with the other conjuncts on its variables. That costs more for each node, and can skip most nodes. The
+/// Frobenius sets of `benches/arithmetic.rs` show the cost.
 const LARGE_ATOM: i64 = 1 << 12;
 
 /// Compiles formulas of one graph. What it has finished survives an error, so a retry repeats little.

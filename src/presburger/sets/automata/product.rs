@@ -6,7 +6,8 @@ use crate::base::{HashMap, HashSet};
 use crate::ops::factors::Factor;
 use crate::{Automaton, Letter, Manager, Result, Track};
 
-/// Beyond this many factors, neighbours are multiplied in pairs: one growing product would be quadratic.
+/// Beyond this many factors, neighbours are multiplied in pairs. It trades a good order against the quadratic cost of
+/// one growing product. `benches/petri.rs` shows the effect.
 const MOST_ORDERED: usize = 64;
 
 fn measured(languages: Vec<Automaton>) -> Result<Vec<Factor>> {

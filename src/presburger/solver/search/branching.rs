@@ -13,13 +13,16 @@ use crate::Result;
 use crate::base::HashMap;
 use crate::presburger::normal::{Graph, Id, Int};
 
+// These limits trade the problems that the search decides against the time before it yields to the automata.
+// The `qf_lia` family in `benches/compare.py` shows their effect.
+
 /// Branches may nest this deep.
 const DEEPEST: usize = 400;
 /// The most entries of a tableau.
 const LARGEST: usize = 1 << 21;
-/// Each has twice as many branches as the one before.
+/// The restarts. Each may take twice as many branches as the one before.
 const ROUNDS: usize = 20;
-/// How many branches tell where a round got stuck.
+/// How many of the latest branches are examined to see where a restart got stuck.
 const REMEMBERED: usize = 24;
 
 /// The values of the unknowns, or the rows that contradict each other.

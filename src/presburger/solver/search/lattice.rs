@@ -6,7 +6,8 @@
 use crate::Result;
 use crate::presburger::normal::{Graph, Int};
 
-/// Two columns are exchanged if that shrinks the earlier one's orthogonal part below this share.
+/// The Lovász constant of the LLL reduction. Nearer to 1 it gives a shorter basis, for more exchanges of columns. The
+/// `arithmetic` section of `benches/compare.py` shows the effect.
 const GAIN: f64 = 0.9;
 
 fn dot(left: &[f64], right: &[f64]) -> f64 {

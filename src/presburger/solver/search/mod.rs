@@ -23,7 +23,9 @@ use crate::presburger::normal::{Graph, Id, Int, Linear, Node, Prop, Test, Valuat
 
 /// Deeper alternations of quantifiers are left to automata. This bounds the recursion.
 const DEEPEST: u32 = 16;
-/// Each new bound is related at once to this many earlier ones on the same sum.
+/// Each new bound gets clauses with this many earlier ones on the same sum. It trades quadratically many clauses
+/// against conflicts that only the simplex method finds. The `arithmetic` section of `benches/compare.py` shows the
+/// effect.
 const MOST_RELATED: usize = 24;
 
 /// What has been learnt survives an error, so a search that ran out of work can go on.

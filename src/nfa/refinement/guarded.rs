@@ -50,7 +50,7 @@ impl<'a, A: Algebra> Entries<'a, A> {
 
 /// Both halves of every cut block become splitters. Returns the number of splitters, and whether the
 /// partition became stable before the meter reached `until`.
-pub(super) fn simple<A: Algebra>(
+pub(in crate::nfa) fn simple<A: Algebra>(
     edges: &Edges,
     guards: &mut GuardTable<A>,
     partition: &mut Partition,
@@ -73,7 +73,7 @@ pub(super) fn simple<A: Algebra>(
 ///
 /// A superblock loses each splitter that is taken from it. In the paper's figure it stays whole, and then a
 /// part that is not in the workset is never a splitter by itself, which can leave the partition too coarse.
-pub(super) fn greedy<A: Algebra>(
+pub(in crate::nfa) fn greedy<A: Algebra>(
     edges: &Edges,
     guards: &mut GuardTable<A>,
     partition: &mut Partition,

@@ -11,7 +11,7 @@ use crate::nfa::rows::UniqueRows;
 ///
 /// This is the paper's clean tree with the leaves of equal count joined. It is canonical, and has no more
 /// parts than a state has edges.
-pub(super) struct Bags<'a, A: Algebra> {
+pub(in crate::nfa) struct Bags<'a, A: Algebra> {
     guards: &'a mut GuardTable<A>,
     bags: UniqueRows<(u32, u32)>,
     units: Vec<u32>,
@@ -20,7 +20,7 @@ pub(super) struct Bags<'a, A: Algebra> {
 }
 
 impl<'a, A: Algebra> Bags<'a, A> {
-    pub(super) fn new(guards: &'a mut GuardTable<A>) -> Self {
+    pub(in crate::nfa) fn new(guards: &'a mut GuardTable<A>) -> Self {
         let mut bags = UniqueRows::default();
         let mut units = vec![bags.intern(&[])];
         units.extend((1..guards.as_slice().len() as u32).map(|guard| bags.intern(&[(1, guard)])));

@@ -8,10 +8,10 @@ use crate::nfa::partition::{Keyed, Partition};
 use crate::nfa::rows::NONE;
 
 /// The number of the empty multiset.
-pub(super) const ZERO: u32 = 0;
+pub(in crate::nfa) const ZERO: u32 = 0;
 
 /// Numbered multisets of letters.
-pub(super) trait Multisets {
+pub(in crate::nfa) trait Multisets {
     /// The multiset that has each letter of a guard once.
     fn unit(&mut self, guard: u32) -> u32;
     fn add(&mut self, left: u32, right: u32, meter: &mut Meter) -> Result<u32>;
@@ -22,7 +22,7 @@ pub(super) trait Multisets {
 }
 
 /// Returns the number of splitters. Each edge is scanned O(log n) times.
-pub(super) fn refine(
+pub(in crate::nfa) fn refine(
     edges: &Edges,
     multisets: &mut impl Multisets,
     partition: &mut Partition,

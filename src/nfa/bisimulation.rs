@@ -1,23 +1,16 @@
 //! Coarsest bisimulations, by six algorithms on one partition structure.
 
-mod bags;
-mod counters;
-mod counting;
-mod guarded;
-pub(super) mod lettered;
-mod worklists;
-
 use std::fmt;
 use std::hash::Hash;
 use std::str::FromStr;
 
-use self::bags::Bags;
-use self::counters::Counters;
 use super::algebra::Algebra;
-use super::automaton::{Edges, Nfa, State};
+use super::automaton::{Nfa, State};
 use super::explicit::{Expansion, Minterms, Table};
 use super::partition::Partition;
-use super::rows::Rows;
+use super::refinement::bags::Bags;
+use super::refinement::counters::Counters;
+use super::refinement::{counting, guarded, lettered, patience};
 use crate::base::HashMap;
 use crate::base::meter::Meter;
 use crate::base::names::unknown_name;
@@ -232,14 +225,4 @@ impl<A: Algebra> Nfa<A> {
         };
         Ok((splitters, true))
     }
-}
-
-/// The work after which a simple algorithm, on an automaton of this size, counts as quadratic.
-pub(super) fn patience(size: usize) -> u64 {
-    4 * size as u64 * u64::from((size + 2).ilog2())
-}
-
-/// The `(label, source)` pairs that lead to each state.
-pub(super) fn incoming(edges: &Edges) -> Rows<(u32, u32)> {
-    Rows::group(edges.len(), edges.pairs().map(|(source, (label, target))| (target, (label, source))))
 }

@@ -41,7 +41,7 @@ impl<const OPERATOR: usize> Pointwise for Arithmetic<'_, OPERATOR> {
 
 /// Diagrams with natural numbers at the leaves. A BDD has only 0 and 1.
 #[derive(Default)]
-pub(super) struct Counters {
+pub(in crate::nfa) struct Counters {
     diagrams: Diagrams,
     memos: [Memo; 3],
     /// The BDD of each guard.
@@ -55,7 +55,11 @@ fn renumbered(word: u32) -> u32 {
 
 impl Counters {
     /// Copies the guards node by node, if they are BDDs.
-    pub(super) fn of_bdds<A: Algebra>(algebra: &A, guards: &[A::Guard], meter: &mut Meter) -> Result<Option<Self>> {
+    pub(in crate::nfa) fn of_bdds<A: Algebra>(
+        algebra: &A,
+        guards: &[A::Guard],
+        meter: &mut Meter,
+    ) -> Result<Option<Self>> {
         let mut counters = Self::default();
         let mut copies: HashMap<A::Guard, u32> = [(algebra.all(), ONCE), (algebra.none(), NONE)].into_iter().collect();
         for root in guards {
@@ -78,7 +82,7 @@ impl Counters {
     }
 
     /// Encodes in binary the ascending letters, all below `count`, that are listed for each guard.
-    pub(super) fn of_letters(letters: &Rows<u32>, count: usize) -> Self {
+    pub(in crate::nfa) fn of_letters(letters: &Rows<u32>, count: usize) -> Self {
         let (mut counters, width) = (Self::default(), count.next_power_of_two().ilog2());
         counters.labels = (0..letters.len() as u32).map(|guard| counters.encode(&letters[guard], width)).collect();
         counters
