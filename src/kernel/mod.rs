@@ -46,7 +46,7 @@ pub struct Kernel {
     pending: Vec<canonicalise::Pending>,
     frames: Vec<canonicalise::Frame>,
     finisher: component::Finisher,
-    next_collection: usize,
+    pub(crate) next_collection: usize,
     /// What the tables held after the last collection.
     bytes_kept: usize,
     collections: u64,

@@ -1,4 +1,4 @@
-//! Petri nets: reachability, deadlock, counts and bounds, with answers that can be checked.
+//! Petri nets: reachability, deadlock, counts, bounds, CTL and soundness, with answers that can be checked.
 //!
 //! ```
 //! use shared_automata::Manager;
@@ -19,21 +19,35 @@
 //! # Ok::<(), shared_automata::Error>(())
 //! ```
 
+mod certificate;
 mod checker;
+mod ctl;
+mod evaluation;
+mod explicit;
 mod formulas;
 mod net;
+mod options;
+mod plain;
+mod portfolio;
 mod priorities;
 mod proof;
 mod query;
 mod read;
+mod refuter;
+mod saturation;
 mod search;
+mod soundness;
 mod structure;
+mod subject;
 mod target;
 mod trace;
 
-pub use checker::{Checker, Method, Progress, Verdict};
+pub use checker::{Answer, Checker, Verdict};
+pub use ctl::Ctl;
 pub use net::{Net, Place, Transition};
+pub use options::{Method, Progress, Technique};
 pub use proof::Proof;
 pub use query::{Property, Query, Question};
+pub use soundness::Soundness;
 pub use target::Target;
 pub use trace::{Firing, Trace};

@@ -281,6 +281,10 @@ pub struct Net {
     /// Weights whose sum the file claims to be constant, and the rules bear that out.
     pub(super) invariants: Vec<Vec<(usize, i64)>>,
     pub(super) omission: Option<Omission>,
+    /// Disjoint sets of places that the file claims to hold at most one token each. Nothing trusts that.
+    pub(super) units: Vec<Vec<usize>>,
+    /// Where a workflow is to end, as marked places with their tokens.
+    pub(super) final_markings: Vec<Result<Vec<(usize, u64)>>>,
     pub(super) warnings: Vec<String>,
 }
 

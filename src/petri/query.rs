@@ -1,6 +1,8 @@
 //! The questions that can be put to a net, and the properties of a query file.
 
-use super::Target;
+use super::ctl::Ctl;
+use super::net::Place;
+use super::target::Target;
 use crate::{Error, Location, Result};
 
 /// Something to find out about a net.
@@ -11,6 +13,10 @@ pub enum Question {
     Reachable(Target),
     /// `AG !target`, which holds if the verdict on the target is `Safe`.
     Unreachable(Target),
+    /// The most tokens that these places can hold together.
+    Bound(Vec<Place>),
+    /// Whether the formula holds at every initial marking.
+    Ctl(Ctl),
 }
 
 /// One property of a query file, of any kind.
@@ -33,9 +39,10 @@ impl Query {
     }
 
     pub(super) fn into_property(self) -> Result<Property> {
-        match self.question.map_err(|error| if error.location().is_some() { error } else { error.at(self.location) })? {
+        match self.question? {
             Question::Reachable(target) => Ok(Property { id: self.id, target, is_invariant: false }),
             Question::Unreachable(target) => Ok(Property { id: self.id, target, is_invariant: true }),
+            _ => Err(Error::unsupported("this property is not an EF or an AG formula").at(self.location)),
         }
     }
 }

@@ -1,5 +1,6 @@
 //! Firing sequences, and the plain simulator that replays them on the original net.
 
+use std::collections::BTreeMap;
 use std::fmt;
 
 use super::Net;
@@ -140,6 +141,24 @@ impl Net {
     /// the first and the last round on that line can fire, all can.
     pub(super) fn repeat(&self, firing: &Firing, marking: &mut [u64], budget: &Budget) -> Result<bool> {
         let (mut left, mut last_move) = (firing.times, None);
+        let rules = || firing.transitions.iter().map(|&transition| &self.rules[transition]);
+        // Translations make the same move in every round.
+        if left > 2 && rules().all(Rule::is_translation) {
+            if !self.fire(&firing.transitions, marking)? {
+                return Ok(false);
+            }
+            let mut moves = BTreeMap::<usize, i128>::new();
+            rules()
+                .flat_map(|rule| &rule.updates)
+                .for_each(|(&at, it)| *moves.entry(at).or_default() += i128::from(it.constant));
+            for (place, step) in moves {
+                match step.saturating_mul(i128::from(left - 2)).saturating_add(marking[place].into()) {
+                    ..0 => return Ok(false),
+                    later => marking[place] = fit(later)?,
+                }
+            }
+            left = 1;
+        }
         while left > 0 {
             let before = (left > 1000).then(|| marking.to_vec());
             if !self.fire(&firing.transitions, marking)? {

@@ -24,5 +24,7 @@ mod solver;
 pub(crate) mod syntax;
 
 pub use sets::{Domain, Extremum, Models, Relation, Set, Space};
+pub(crate) use solver::{Literal, Sat};
 pub use solver::{Method, Model, Solver};
+pub(crate) use syntax::{Comparison, Op};
 pub use syntax::{Formula, Symbol, Term, Variable};

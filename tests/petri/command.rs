@@ -47,6 +47,30 @@ fn counts_bounds_and_properties() {
 }
 
 #[test]
+fn bounds_ctl_and_unsupported_properties_share_a_file() {
+    let formulas = [
+        "<place-bound><place>out</place><place>flag</place></place-bound>",
+        "<all-paths><finally><deadlock/></finally></all-paths>",
+        "<all-paths><release/></all-paths>",
+    ];
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let properties = formulas.map(|formula| format!("<property><formula>{formula}</formula></property>"));
+    std::fs::write(&file, format!("<set>{}</set>", properties.concat())).unwrap();
+    let (code, out, ..) = petri(PNML, &["--query", file.path().to_str().unwrap(), "--json"]);
+    let lines: Vec<serde_json::Value> = out.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
+    assert_eq!((code, &lines[0]["bound"], &lines[1]["holds"]), (3, &"3".into(), &true.into()));
+    assert!(lines[2]["holds"].is_null() && lines[2]["reason"].as_str().unwrap().contains("<release>"));
+}
+
+#[test]
+fn ctl_and_soundness() {
+    assert_eq!(petri(PNML, &["--ctl", "AG EF flag = 1"]).1, "true\n");
+    assert_eq!(petri("tr t i -> o", &["--sound"]).1, "sound\n");
+    let out = petri("tr t i -> o\ntr u i*2 -> o", &["--sound"]).1;
+    assert_eq!(out, "unsound\nviolates no dead transitions: `u` can never fire\n");
+}
+
+#[test]
 fn limits_and_bad_input_have_their_exit_codes() {
     let (code, out, errors, _) = petri(TINA, &["--count", "--timeout", "0"]);
     assert_eq!((code, out.as_str()), (3, "unknown\n"));

@@ -2,10 +2,13 @@
 
 #[cfg(feature = "cli")]
 mod command;
+mod engines;
 mod formats;
 mod infinite;
 mod meaning;
 mod random;
+mod sample;
+mod temporal;
 
 use shared_automata::petri::{Checker, Method, Net, Target, Verdict};
 use shared_automata::{Budget, Manager, Source};

@@ -1,5 +1,7 @@
 //! Readers for nets and for the Model Checking Contest's queries.
 
+mod ctl;
+mod extensions;
 mod labels;
 mod pnml;
 mod query;
@@ -10,7 +12,6 @@ use crate::base::xml;
 
 use super::Net;
 use super::net::{MAX_TOKENS, Omission};
-use crate::base::text::is_name_character;
 use crate::{Result, Source};
 
 impl Net {
@@ -55,57 +56,4 @@ fn tokens(source: &Source, offset: usize, digits: &str, scale: u64) -> Result<u6
     number
         .filter(|&number| number <= MAX_TOKENS)
         .ok_or_else(|| source.unsupported(offset, "this number is above the limit of 2^48 tokens"))
-}
-
-/// A position in text where `#` starts a comment.
-struct Cursor<'a> {
-    source: &'a Source,
-    offset: usize,
-}
-
-impl<'a> Cursor<'a> {
-    /// Skips white space and comments, and gives the text from there on.
-    fn rest(&mut self) -> &'a str {
-        let text = self.source.text();
-        loop {
-            let rest = text[self.offset..].trim_start();
-            self.offset = text.len() - rest.len();
-            if !rest.starts_with('#') {
-                return rest;
-            }
-            self.offset += rest.find('\n').unwrap_or(rest.len());
-        }
-    }
-
-    /// The offset of the next token.
-    fn here(&mut self) -> usize {
-        self.rest();
-        self.offset
-    }
-
-    /// The longest run of letters, digits and `extra` characters that comes next.
-    fn peek_word(&mut self, extra: &[char]) -> &'a str {
-        let rest = self.rest();
-        let inside = |c: char| is_name_character(c) && c != '_' || extra.contains(&c);
-        &rest[..rest.find(|c| !inside(c)).unwrap_or(rest.len())]
-    }
-
-    fn eat(&mut self, symbol: &str) -> bool {
-        let found = self.rest().starts_with(symbol);
-        self.offset += if found { symbol.len() } else { 0 };
-        found
-    }
-
-    fn expect(&mut self, symbol: &str) -> Result<()> {
-        if self.eat(symbol) { Ok(()) } else { Err(self.expected(&format!("`{symbol}`"))) }
-    }
-
-    fn expected(&mut self, what: &str) -> crate::Error {
-        let found = match (self.peek_word(&['_']), self.rest().chars().next()) {
-            (_, None) => "the end of the file".to_owned(),
-            ("", Some(c)) => format!("`{c}`"),
-            (word, _) => format!("`{word}`"),
-        };
-        self.source.error(self.offset, format!("expected {what}, found {found}"))
-    }
 }

@@ -59,6 +59,7 @@ pub(super) fn read(source: &Source) -> Result<Net> {
         reader.net.transition_aliases.insert(id(&xml, node)?.to_owned(), number);
     }
     reader.net.set_priorities(&priorities);
+    super::extensions::read(&xml, &mut reader.net);
     Ok(reader.net)
 }
 

@@ -1,4 +1,4 @@
-//! Reachability properties in the Model Checking Contest's XML.
+//! Properties in the Model Checking Contest's XML.
 
 use std::collections::BTreeMap;
 
@@ -7,9 +7,10 @@ use roxmltree::Node;
 
 use super::xml::{Xml, child, elements, is_native, tag, text};
 use crate::base::limits::numeral;
+use crate::base::stack::deeper;
 use crate::petri::net::MAX_TOKENS;
 use crate::petri::target::Part;
-use crate::petri::{Net, Place, Property, Query, Question, Target};
+use crate::petri::{Ctl, Net, Place, Property, Query, Question, Target};
 use crate::presburger::{Term, Variable};
 use crate::{BigInt, ErrorKind, Result, Source};
 
@@ -76,6 +77,11 @@ impl Sum {
     }
 }
 
+/// Whether a path quantifier lies below `node`.
+fn is_temporal(node: Node<'_, '_>) -> bool {
+    node.descendants().any(|inner| matches!(tag(inner), "exists-path" | "all-paths"))
+}
+
 /// Its recursion is bounded by the limit on XML nesting.
 struct Reader<'a> {
     xml: &'a Xml<'a>,
@@ -108,22 +114,62 @@ impl<'a> Reader<'a> {
             return Err(self.xml.error(second, "this property has a second <formula>"));
         }
         let formula = child(node, "formula").ok_or_else(|| self.xml.error(node, "this property has no <formula>"))?;
-        let ([mut path], mut negated) = (self.operands(formula)?, false);
+        let [whole] = self.operands(formula)?;
+        if tag(whole) == "place-bound" {
+            return elements(whole)
+                .map(|place| self.place(place).map(Place))
+                .collect::<Result<_>>()
+                .map(Question::Bound);
+        }
+        let (mut path, mut negated) = (whole, false);
         while tag(path) == "negation" {
             ([path], negated) = (self.operands(path)?, !negated);
         }
         let temporal = elements(path).next().unwrap_or(path);
         let universal = match (tag(path), tag(temporal)) {
-            ("exists-path", "finally") => false,
-            ("all-paths", "globally") => true,
-            (outer, inner) => {
-                let message = format!("<{outer}> with <{inner}> is not supported; only EF and AG formulas are");
-                return Err(self.xml.unsupported(path, message));
-            }
+            ("exists-path", "finally") if !is_temporal(temporal) => false,
+            ("all-paths", "globally") if !is_temporal(temporal) => true,
+            _ => return self.ctl(whole).map(Question::Ctl),
         };
         let ([_], [body]) = (self.operands(path)?, self.operands(temporal)?);
         let target = self.condition(body, universal)?;
         Ok(if universal == negated { Question::Reachable(target) } else { Question::Unreachable(target) })
+    }
+
+    fn ctl(&self, node: Node<'a, 'a>) -> Result<Ctl> {
+        let operand = |node| deeper(|| self.ctl(self.operands::<1>(node)?[0]));
+        let for_all = match tag(node) {
+            "exists-path" => false,
+            "all-paths" => true,
+            "negation" if is_temporal(node) => return operand(node).map(|operand| !operand),
+            connective @ ("conjunction" | "disjunction") if is_temporal(node) => {
+                let join = |a: Ctl, b: Ctl| if connective == "conjunction" { a & b } else { a | b };
+                let neutral = Ctl::from(Target::formula((connective == "conjunction").into()));
+                let operands: Vec<Ctl> = elements(node).map(|part| deeper(|| self.ctl(part))).collect::<Result<_>>()?;
+                return Ok(operands.into_iter().reduce(join).unwrap_or(neutral));
+            }
+            _ => return self.condition(node, false).map(Ctl::from),
+        };
+        let [path] = self.operands(node)?;
+        let [exists, all]: [fn(Ctl) -> Ctl; 2] = match (tag(path), child(path, "before").zip(child(path, "reach"))) {
+            ("next", _) => [Ctl::exists_next, Ctl::all_next],
+            ("finally", _) => [Ctl::exists_finally, Ctl::all_finally],
+            ("globally", _) => [Ctl::exists_globally, Ctl::all_globally],
+            ("until", Some((before, reach))) if elements(path).count() == 2 => {
+                let (before, reach) = (operand(before)?, operand(reach)?);
+                return Ok(if for_all { before.all_until(reach) } else { before.exists_until(reach) });
+            }
+            (other, _) => {
+                return Err(self
+                    .xml
+                    .unsupported(path, format!("this <{other}> is not supported as a path formula of CTL")));
+            }
+        };
+        operand(path).map(if for_all { all } else { exists })
+    }
+
+    fn place(&self, node: Node<'a, 'a>) -> Result<usize> {
+        self.net.place_of(&self.leaf(node, "place")?.into()).map_err(|error| self.xml.error(node, error.message()))
     }
 
     /// Negations go down to the atoms, where they often give plain bounds on places.
@@ -164,7 +210,7 @@ impl<'a> Reader<'a> {
             "integer-ne" => [true, false, true],
             "integer-ge" => [false, true, true],
             "integer-gt" => [false, false, true],
-            other => return Err(self.xml.unsupported(node, format!("<{other}> is not supported inside EF or AG"))),
+            other => return Err(self.xml.unsupported(node, format!("<{other}> is not supported as a condition"))),
         };
         let [left, right] = self.operands(node)?;
         let mut difference = self.sum(left)?;
@@ -190,13 +236,7 @@ impl<'a> Reader<'a> {
                     })?;
                 sum.1 = if written.starts_with('-') { -value } else { value };
             }
-            "place" => {
-                let place = self
-                    .net
-                    .place_of(&self.leaf(node, "place")?.into())
-                    .map_err(|error| self.xml.error(node, error.message()))?;
-                sum.0.insert(place, 1.into());
-            }
+            "place" => _ = sum.0.insert(self.place(node)?, 1.into()),
             kind @ ("tokens-count" | "integer-sum" | "integer-difference") => {
                 for (position, operand) in elements(node).enumerate() {
                     let sign = if kind == "integer-difference" && position > 0 { -1 } else { 1 };

@@ -2,7 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use super::{Cursor, tokens};
+use super::tokens;
+use crate::base::cursor::{Comments, Cursor};
+use crate::base::text::is_name_character;
 use crate::petri::net::{Cube, Interval, Rule, Update};
 use crate::petri::structure::changes_sum;
 use crate::petri::target::Part;
@@ -12,7 +14,7 @@ use crate::{Result, Source};
 const RESERVED: [&str; 7] = ["vars", "rules", "init", "target", "invariants", "true", "in"];
 
 pub(super) fn read(source: &Source) -> Result<Net> {
-    let mut reader = Reader { text: Cursor { source, offset: 0 }, net: Net::new() };
+    let mut reader = Reader { text: Cursor::new(source, &Comments::HASH), net: Net::new() };
     reader.section("vars")?;
     while let Some(name) = reader.peek_name() {
         let offset = reader.text.here();
@@ -34,11 +36,11 @@ pub(super) fn read(source: &Source) -> Result<Net> {
         cubes.push(reader.conjunction()?);
     }
     reader.net.target = Some(Target::leaf(Part::AnyCube(cubes)));
-    if !reader.text.rest().is_empty() {
+    if !reader.text.at_end() {
         reader.section("invariants")?;
     }
     let mut number = 0;
-    while !reader.text.rest().is_empty() {
+    while !reader.text.at_end() {
         number += 1;
         reader.invariant(number)?;
     }
@@ -52,7 +54,7 @@ struct Reader<'a> {
 
 impl<'a> Reader<'a> {
     fn keyword(&mut self, word: &str) -> bool {
-        self.text.peek_word(&['_']) == word && self.text.eat(word)
+        self.text.eat_word(word, is_name_character)
     }
 
     fn section(&mut self, word: &str) -> Result<()> {
@@ -60,30 +62,27 @@ impl<'a> Reader<'a> {
     }
 
     fn peek_name(&mut self) -> Option<&'a str> {
-        let word = self.text.peek_word(&['_']);
+        let word = self.text.peek_word(is_name_character);
         (word.starts_with(|c: char| !c.is_ascii_digit()) && !RESERVED.contains(&word)).then_some(word)
     }
 
     fn starts_conjunction(&mut self) -> bool {
-        self.peek_name().is_some() || self.text.peek_word(&['_']) == "true"
+        self.peek_name().is_some() || self.text.peek_word(is_name_character) == "true"
     }
 
     fn place(&mut self) -> Result<usize> {
         let name = self.peek_name().ok_or_else(|| self.text.expected("a variable"))?;
-        let unknown = || self.text.source.error(self.text.offset, self.net.places.unknown("variable", name));
+        let unknown = || self.text.error(self.net.places.unknown("variable", name));
         let place = self.net.places.get(name).ok_or_else(unknown)?;
         self.text.eat(name);
         Ok(place)
     }
 
     fn number(&mut self) -> Result<u64> {
-        let rest = self.text.rest();
-        let digits = &rest[..rest.bytes().take_while(u8::is_ascii_digit).count()];
-        if digits.is_empty() {
-            return Err(self.text.expected("a number"));
+        match (self.text.here(), self.text.word(|c| c.is_ascii_digit())) {
+            (_, "") => Err(self.text.expected("a number")),
+            (offset, digits) => tokens(self.text.source(), offset, digits, 1),
         }
-        self.text.eat(digits);
-        tokens(self.text.source, self.text.offset - digits.len(), digits, 1)
     }
 
     fn conjunction(&mut self) -> Result<Cube> {
@@ -125,7 +124,7 @@ impl<'a> Reader<'a> {
             self.text.expect("=")?;
             if rule.updates.insert(place, self.update()?).is_some() {
                 let message = format!("`{}` is assigned twice; the later value counts", self.net.place_names()[place]);
-                self.net.warn(self.text.source, offset, &message);
+                self.net.warn(self.text.source(), offset, &message);
             }
             more = self.text.eat(",");
             if !more && !self.text.eat(";") {
@@ -160,7 +159,7 @@ impl<'a> Reader<'a> {
             None => self.net.invariants.push(weights.into_iter().collect()),
             Some(rule) => {
                 let message = format!("invariant {number} is dropped, because rule {} does not keep it", rule + 1);
-                self.net.warn(self.text.source, offset, &message);
+                self.net.warn(self.text.source(), offset, &message);
             }
         }
         Ok(())

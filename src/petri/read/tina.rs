@@ -1,21 +1,26 @@
 //! Tina's `.net` format. Declarations may come in any order, and repeated ones add up.
 
-use super::{Cursor, tokens};
+use super::tokens;
 use crate::base::HashSet;
+use crate::base::cursor::{Comments, Cursor};
 use crate::base::names::Names;
+use crate::base::text::is_name_character;
 use crate::petri::net::{Interval, Omission};
 use crate::petri::priorities::{MAX_PRIORITY_PAIRS, too_many_priorities};
 use crate::petri::{Net, Place, Transition};
 use crate::{Result, Source};
 
 const KEYWORDS: [&str; 6] = ["net", "tr", "pl", "pr", "lb", "nt"];
-const NAME: [char; 2] = ['_', '\''];
+
+fn is_in_name(c: char) -> bool {
+    is_name_character(c) || c == '\''
+}
 
 pub(super) fn read(source: &Source) -> Result<Net> {
-    let text = Cursor { source, offset: 0 };
+    let text = Cursor::new(source, &Comments::HASH);
     let mut reader =
         Reader { text, net: Net::new(), names: Names::default(), transitions: Vec::new(), priorities: Vec::new() };
-    while !reader.text.rest().is_empty() {
+    while !reader.text.at_end() {
         reader.declaration()?;
     }
     let priorities = reader.closed_priorities()?;
@@ -42,7 +47,7 @@ type AddArc = fn(Transition, Place, u64) -> Transition;
 
 impl Reader<'_> {
     fn declaration(&mut self) -> Result<()> {
-        let (offset, keyword) = (self.text.here(), self.text.peek_word(&NAME));
+        let (offset, keyword) = (self.text.here(), self.text.peek_word(is_in_name));
         if !KEYWORDS.contains(&keyword) {
             return Err(self.text.expected("`net`, `tr`, `pl`, `pr`, `lb` or `nt`"));
         }
@@ -53,7 +58,7 @@ impl Reader<'_> {
             // Editors write a net's name bare even if it has hyphens or dots.
             "net" if self.text.rest().starts_with('{') => self.name().map(drop),
             "net" => {
-                self.text.offset += self.text.rest().find(char::is_whitespace).unwrap_or(self.text.rest().len());
+                self.text.word(|c| !c.is_whitespace());
                 Ok(())
             }
             "pr" => {
@@ -77,7 +82,8 @@ impl Reader<'_> {
     /// All pairs of a lower and a higher transition that the `pr` lines imply.
     fn closed_priorities(&self) -> Result<Vec<(usize, usize)>> {
         // For each transition, the lines that put others above it.
-        let (source, mut lines, mut higher) = (self.text.source, vec![Vec::new(); self.transitions.len()], Vec::new());
+        let (source, mut lines, mut higher) =
+            (self.text.source(), vec![Vec::new(); self.transitions.len()], Vec::new());
         for (line, (offset, [below, above])) in self.priorities.iter().enumerate() {
             let unknown = |name: &str| source.error(*offset, self.names.unknown("transition", name));
             let find = |name: &String| self.names.get(name).ok_or_else(|| unknown(name));
@@ -109,13 +115,13 @@ impl Reader<'_> {
         let transition = self.transition()?;
         self.label()?;
         while self.text.rest().starts_with(['[', ']']) {
-            let (offset, rest) = (self.text.offset, self.text.rest());
+            let (offset, rest) = (self.text.here(), self.text.rest());
             let end = rest[1..].find(['[', ']', '\n']).filter(|&end| !rest[1 + end..].starts_with('\n'));
-            let end = end.ok_or_else(|| self.text.source.error(offset, "this time interval is not closed"))? + 2;
+            let end = end.ok_or_else(|| self.text.source().error(offset, "this time interval is not closed"))? + 2;
             if rest[..end].split_whitespace().collect::<String>() != "[0,w[" {
-                self.net.omit(self.text.source, offset, Omission::Time);
+                self.net.omit(self.text.source(), offset, Omission::Time);
             }
-            self.text.offset += end;
+            self.text.advance(end);
         }
         self.arcs(|reader| Ok((transition, reader.place()?)), true)
     }
@@ -126,7 +132,7 @@ impl Reader<'_> {
         if self.text.eat("(") {
             let offset = self.text.here();
             let tokens = self.net.initial[place.0].low + self.number()?;
-            let too_many = |error: crate::Error| self.text.source.unsupported(offset, error.message());
+            let too_many = |error: crate::Error| self.text.source().unsupported(offset, error.message());
             self.net.initial[place.0] = Interval::exactly(tokens).check().map_err(too_many)?;
             self.text.expect(")")?;
         }
@@ -158,13 +164,13 @@ impl Reader<'_> {
         let add = if self.text.eat("*") {
             plain
         } else if self.text.eat("!") {
-            return Err(self.text.source.unsupported(offset, "stopwatch arcs are not supported"));
+            return Err(self.text.source().unsupported(offset, "stopwatch arcs are not supported"));
         } else if !self.text.eat("?") {
             return Ok((plain, 1));
         } else if !is_input {
             return Err(self
                 .text
-                .source
+                .source()
                 .error(offset, "a read or inhibitor arc must lead from a place to a transition"));
         } else if self.text.eat("-") {
             Transition::inhibit
@@ -175,11 +181,10 @@ impl Reader<'_> {
     }
 
     fn number(&mut self) -> Result<u64> {
-        let (offset, word) = (self.text.here(), self.text.peek_word(&[]));
-        self.text.eat(word);
+        let (offset, word) = (self.text.here(), self.text.word(|c| is_name_character(c) && c != '_'));
         let suffix = ['K', 'M', 'G', 'T', 'P', 'E'].into_iter().zip(1..).find(|&(suffix, _)| word.ends_with(suffix));
         let (digits, power) = suffix.map_or((word, 0), |(_, power)| (&word[..word.len() - 1], power));
-        tokens(self.text.source, offset, digits, 1000u64.pow(power))
+        tokens(self.text.source(), offset, digits, 1000u64.pow(power))
     }
 
     fn label(&mut self) -> Result<()> {
@@ -187,7 +192,7 @@ impl Reader<'_> {
     }
 
     fn starts_name(&mut self) -> bool {
-        let word = self.text.peek_word(&NAME);
+        let word = self.text.peek_word(is_in_name);
         self.text.rest().starts_with('{') || !word.is_empty() && !KEYWORDS.contains(&word)
     }
 
@@ -195,23 +200,10 @@ impl Reader<'_> {
         if !self.starts_name() {
             return Err(self.text.expected("a name"));
         }
-        let (offset, word) = (self.text.here(), self.text.peek_word(&NAME));
-        if !word.is_empty() {
-            self.text.eat(word);
-            return Ok(word.to_owned());
+        match self.text.word(is_in_name) {
+            "" => self.text.quoted('}').map(Into::into).ok_or_else(|| self.text.error("this `{` is not closed")),
+            word => Ok(word.to_owned()),
         }
-        let (mut name, mut chars) = (String::new(), self.text.rest().char_indices().skip(1));
-        while let Some((at, c)) = chars.next() {
-            match c {
-                '}' => {
-                    self.text.offset += at + 1;
-                    return Ok(name);
-                }
-                '\\' => name.extend(chars.next().map(|(_, escaped)| escaped)),
-                c => name.push(c),
-            }
-        }
-        Err(self.text.source.error(offset, "this `{` is not closed"))
     }
 
     fn place(&mut self) -> Result<Place> {

@@ -8,7 +8,8 @@ use super::sweep::Sweep;
 use crate::petri::trace::Firing;
 use crate::{Automaton, Result};
 
-/// A backward search may never run dry on the deepest rules, so it returns to them only so often.
+/// Backward saturation need not terminate at one level, so the number of returns to a lower level is bounded.
+/// This value was set on `pncsacover`, and the next on `ME_250_bigtarget`.
 const BACKWARD_RETURNS: u64 = 2;
 /// After so many returns in a row that add nothing, a round goes on without returning.
 const IDLE_RETURNS: u64 = 8;

@@ -12,16 +12,17 @@ use crate::{Automaton, Result};
 /// So many rules on places with at most one token are checked in one pass over a set.
 const BATCH: usize = 16;
 
-pub(super) struct Goal<'a> {
-    pub target: &'a Target,
+pub(super) struct Goal {
+    target: Target,
     /// The target within the caps.
     whole: Option<Automaton>,
 }
 
-impl<'a> Goal<'a> {
-    pub fn new(model: &Model, target: &'a Target) -> Result<Self> {
+impl Goal {
+    pub fn new(model: &Model, target: Target) -> Result<Self> {
+        /// The steps that building the target outright may take. It is small beside any search on the corpus that needs more.
         const CHEAP: u64 = 100_000;
-        let whole = model.manager.within_steps(CHEAP, || evaluate(model, target, &model.within_caps()?))?;
+        let whole = model.manager.within_steps(CHEAP, || evaluate(model, &target, &model.within_caps()?))?;
         Ok(Self { target, whole })
     }
 
@@ -31,7 +32,7 @@ impl<'a> Goal<'a> {
 
     /// `set` must lie within the caps.
     pub fn within(&self, model: &Model, set: &Automaton) -> Result<Automaton> {
-        self.whole.as_ref().map_or_else(|| evaluate(model, self.target, set), |whole| set.and(whole))
+        self.whole.as_ref().map_or_else(|| evaluate(model, &self.target, set), |whole| set.and(whole))
     }
 }
 

@@ -1,13 +1,14 @@
 //! Markings as words: which place has which track, and the sets that a net's parts stand for.
 
-use std::cell::RefCell;
-use std::rc::Rc;
+use std::cell::{OnceCell, RefCell};
+use std::sync::Arc;
 
 use super::shift::{Demand, Shifts};
 use crate::base::balanced::fold_balanced;
 use crate::petri::Net;
 use crate::petri::net::{Cube, Interval, Rule};
 use crate::petri::structure::{Structure, order};
+use crate::petri::subject::Subject;
 use crate::petri::trace::too_many_tokens;
 use crate::presburger::{Formula, Set, Space, Term, Variable};
 use crate::{Automaton, Kernel, Letter, Manager, Node, Result, Track};
@@ -16,8 +17,8 @@ use crate::{Automaton, Kernel, Letter, Manager, Node, Result, Track};
 ///
 /// Unmarkable and hidden places have no level, so they cost nothing.
 pub(in crate::petri) struct Model {
-    pub net: Rc<Net>,
-    pub structure: Rc<Structure>,
+    pub net: Arc<Net>,
+    pub structure: Arc<Structure>,
     pub manager: Manager,
     /// The place at each level.
     pub places: Vec<usize>,
@@ -27,6 +28,8 @@ pub(in crate::petri) struct Model {
     /// A variable for each track.
     space: Space,
     pub(super) shifts: RefCell<Shifts>,
+    /// Over the named places: the markings in which the unmarkable ones are empty.
+    empty_there: OnceCell<Set>,
 }
 
 pub(super) fn track(level: usize) -> Track {
@@ -40,7 +43,8 @@ pub(super) fn start_state(kernel: &mut Kernel, diagram: Node) -> Result<Node> {
 
 impl Model {
     /// No rule's enabling, and no other place's new value, may depend on a `hidden` place.
-    pub fn new(manager: &Manager, net: &Rc<Net>, structure: &Rc<Structure>, hidden: &[bool]) -> Result<Self> {
+    pub fn new(subject: &Subject, hidden: &[bool]) -> Result<Self> {
+        let Subject { manager, net, structure } = subject;
         let mut rules = structure.rules.clone();
         rules.iter_mut().flatten().for_each(|rule| rule.updates.retain(|&place, _| !hidden[place]));
         let visible = (0..hidden.len()).filter(|&place| structure.markable[place] && !hidden[place]).collect();
@@ -55,7 +59,8 @@ impl Model {
         places.iter().enumerate().for_each(|(level, &place)| levels[place] = Some(level));
         let space = Space::naturals(manager, (0..2 * places.len()).map(|track| track.to_string()))?;
         let (net, structure, manager) = (net.clone(), structure.clone(), manager.clone());
-        Ok(Self { net, structure, manager, places, levels, rules, space, shifts: RefCell::new(Shifts::new()) })
+        let (shifts, empty_there) = (RefCell::new(Shifts::new()), OnceCell::new());
+        Ok(Self { net, structure, manager, places, levels, rules, space, shifts, empty_there })
     }
 
     /// The tokens in a place that is not hidden.
@@ -149,9 +154,30 @@ impl Model {
         Space::naturals(&self.manager, places.map(|place| &self.net.place_names()[place]))
     }
 
+    /// Each place that has a level, with its track.
+    pub fn tracks(&self) -> Vec<(usize, Track)> {
+        self.places.iter().enumerate().map(|(level, &place)| (place, track(level))).collect()
+    }
+
+    /// `language` as a set of the [`named_space`](Self::named_space), if no place is hidden.
+    pub fn markings(&self, language: &Automaton) -> Result<Set> {
+        let empty_there = match self.empty_there.get() {
+            Some(known) => known,
+            None => {
+                let cube: Cube = self.structure.unmarkable().map(|place| (place, Interval::exactly(0))).collect();
+                let set = self.named_space()?.set(&cube.formula(|place| self.net.named_tokens(place)))?;
+                self.empty_there.get_or_init(|| set)
+            }
+        };
+        empty_there.space().wrap(self.on_named_tracks(language)?).and(empty_there)
+    }
+
     /// `language` as a set of the [`named_space`](Self::named_space), with any number in the places without a level.
     pub fn export(&self, space: &Space, language: &Automaton) -> Result<Set> {
-        let pairs: Vec<_> = (0..self.places.len()).map(|level| (track(level), Track::new(level as u32))).collect();
-        space.from_automaton(language.rename(&pairs)?)
+        space.from_automaton(self.on_named_tracks(language)?)
+    }
+
+    fn on_named_tracks(&self, language: &Automaton) -> Result<Automaton> {
+        language.rename(&Vec::from_iter((0..self.places.len()).map(|level| (track(level), Track::new(level as u32)))))
     }
 }

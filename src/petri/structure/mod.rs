@@ -1,57 +1,21 @@
 //! What can be told about a net without a search: dead rules, linear invariants and bounds.
 
+mod lemma;
 pub(super) mod order;
 mod semiflows;
+mod simplex;
 mod state_equation;
 
 use std::collections::BTreeMap;
 
 use super::Net;
 use super::net::{Cube, Interval, MAX_TOKENS, Rule};
-use crate::presburger::{Formula, Term};
+use crate::base::meter::Meter;
 use crate::{Budget, Result};
-
-/// Non-zero entries by place, in increasing order.
-pub(super) type Vector = Vec<(usize, i64)>;
-
-/// A weighted sum of tokens that no rule raises, and that no rule lowers if it has a `low` bound.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) struct Lemma {
-    pub weights: Vector,
-    pub low: Option<i128>,
-    pub high: i128,
-}
-
-impl Lemma {
-    /// The bounds that the initial markings give to a sum, if it has an upper one.
-    fn new(net: &Net, weights: Vector, is_constant: bool) -> Option<Self> {
-        let initial = |place: usize| net.initial[place];
-        let low = least_sum(&weights, 1, initial).filter(|_| is_constant);
-        Some(Self { high: -least_sum(&weights, -1, initial)?, low, weights })
-    }
-
-    pub fn excludes(&self, cube: &Cube) -> bool {
-        let least = |sign: i64| least_sum(&self.weights, sign, |place| cube.get(place));
-        least(1).is_some_and(|sum| sum > self.high) || least(-1).zip(self.low).is_some_and(|(sum, low)| -sum < low)
-    }
-
-    pub fn formula(&self, tokens: impl Fn(usize) -> Term) -> Formula {
-        let sum: Term = self.weights.iter().map(|&(place, weight)| tokens(place) * weight).sum();
-        match self.low {
-            Some(low) if low == self.high => sum.equals(low),
-            Some(low) => sum.at_least(low) & sum.at_most(self.high),
-            None => sum.at_most(self.high),
-        }
-    }
-}
-
-/// The least value of `sign` times a weighted sum, if it has one.
-fn least_sum(weights: &[(usize, i64)], sign: i64, interval: impl Fn(usize) -> Interval) -> Option<i128> {
-    weights.iter().try_fold(0i128, |sum, &(place, weight)| {
-        let tokens = if weight * sign > 0 { interval(place).low } else { interval(place).high? };
-        sum.checked_add(i128::from(weight * sign) * i128::from(tokens))
-    })
-}
+use lemma::weigh;
+pub(super) use lemma::{Lemma, Vector};
+pub(super) use simplex::TOLERANCE;
+pub(super) use state_equation::{Solution, StateEquation};
 
 /// What a rule adds to the marking at the least corner of its guard, and for each further token in a place.
 ///
@@ -77,10 +41,6 @@ fn effects(rule: &Rule) -> Vec<Vector> {
     }
     let sparse = |effect: BTreeMap<usize, i64>| effect.into_iter().filter(|&(_, entry)| entry != 0).collect::<Vector>();
     effects.into_iter().chain([corner]).map(sparse).filter(|effect| !effect.is_empty()).collect()
-}
-
-fn weigh(effect: &[(usize, i64)], weight: impl Fn(usize) -> i64) -> i128 {
-    effect.iter().map(|&(place, entry)| i128::from(entry) * i128::from(weight(place))).sum()
 }
 
 /// Whether some firing of `rule` can change the sum with these weights.
@@ -134,7 +94,7 @@ impl Structure {
         flows.extend(stated.map(Vec::from_iter).filter(|flow| !flow.is_empty()));
         flows.sort_by(|a, b| (a.len(), a).cmp(&(b.len(), b)));
         flows.dedup();
-        let semiflows: Vec<Lemma> = flows.into_iter().filter_map(|flow| Lemma::new(net, flow, true)).collect();
+        let semiflows: Vec<Lemma> = flows.into_iter().filter_map(|flow| Lemma::new(&net.initial, flow, true)).collect();
         let mut caps = net.capacities.clone();
         for Lemma { weights, high, .. } in &semiflows {
             for &(place, weight) in weights {
@@ -143,6 +103,39 @@ impl Structure {
             }
         }
         Ok(Self { markable, rules, effects, semiflows, caps })
+    }
+
+    /// A lemma that excludes `cube`, if the state equation has no rational solution in it and that shows soon.
+    pub fn refute(&self, net: &Net, cube: &Cube, meter: &mut Meter) -> Result<Option<Lemma>> {
+        /// Units of work for each entry of the effects. The refutations on the coverability nets take a tenth of it.
+        const EFFORT: usize = 2000;
+        let size = self.effects.iter().map(Vec::len).sum::<usize>() + net.initial.len();
+        meter.spend(32 * size)?;
+        let mut equation = StateEquation::new(self.effects.clone(), net.initial.clone());
+        for (place, Interval { low, high }) in cube.iter().filter(|(_, interval)| !interval.is_empty()) {
+            equation.tighten(place, 0, low as i64);
+            high.into_iter().for_each(|high| _ = equation.tighten(place, 1, high as i64));
+        }
+        Ok(match meter.within((EFFORT * size) as u64, |meter| equation.solve(meter))? {
+            Some(Solution::Refuted(lemma, _)) => Some(lemma).filter(|lemma| lemma.excludes(cube)),
+            _ => None,
+        })
+    }
+
+    /// The least bound on a sum with positive weights that the caps give, or one semiflow does.
+    pub fn cap_of(&self, sum: &Vector) -> Option<i64> {
+        let terms =
+            || sum.iter().filter(|term| self.markable[term.0]).map(|&(place, weight)| (place, i128::from(weight)));
+        let by_caps = terms().map(|(place, weight)| Some(weight * i128::from(self.caps[place]?))).sum::<Option<i128>>();
+        let by_flow = |flow: &Lemma| {
+            let weight_in_flow = |place: usize| {
+                flow.weights.binary_search_by_key(&place, |entry| entry.0).ok().map(|at| flow.weights[at].1)
+            };
+            terms().try_fold(0, |most: i128, (place, weight)| {
+                Some(most.max(flow.high.checked_mul(weight)? / i128::from(weight_in_flow(place)?)))
+            })
+        };
+        self.semiflows.iter().filter_map(by_flow).chain(by_caps).min().and_then(|cap| cap.try_into().ok())
     }
 
     pub fn unmarkable(&self) -> impl Iterator<Item = usize> {

@@ -2,7 +2,7 @@
 
 use num_integer::Integer;
 
-use super::Vector;
+use super::lemma::Vector;
 use crate::{Budget, Result};
 
 const MAX_WORK: usize = 50_000_000;

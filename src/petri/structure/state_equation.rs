@@ -1,68 +1,142 @@
-//! The state equation, in its dual form: a sum that no rule raises, and that is too high in the target.
+//! The state equation: a marking is the initial one plus each rule's effect some number of times.
 //!
-//! A linear program in floating point proposes the weights. They count only if they hold exactly.
+//! Where it has no rational solution, Farkas's lemma gives a sum that no rule raises and that is too high. The
+//! simplex method proposes its weights, and they count only if they hold exactly.
 
-use std::time::Duration;
+use std::collections::BTreeMap;
 
-use microlp::{ComparisonOp, OptimizationDirection, Problem};
+use super::lemma::{Lemma, Vector, weigh};
+use super::simplex::Simplex;
+use crate::Result;
+use crate::base::meter::Meter;
+use crate::petri::net::Interval;
 
-use super::{Lemma, Structure, Vector, weigh};
-use crate::petri::Net;
-use crate::petri::net::Cube;
-
-/// Larger programs are not tried, so that the time limit of one is a last resort.
-const MAX_ENTRIES: usize = 30_000;
-const TIME_LIMIT: Duration = Duration::from_millis(500);
+/// Multipliers are scaled to integers by a factor up to this, which all numbers up to 10 divide.
 const MAX_DENOMINATOR: u32 = 5040;
 
-impl Structure {
-    fn entries(&self) -> usize {
-        self.effects.iter().map(Vec::len).sum()
+/// A weighted sum of places that can be bounded. Sum `i` is place `i`, for as long as there are places.
+struct Sum {
+    weights: Vector,
+    /// The sum at the least initial marking, from which its variable is counted.
+    offset: i128,
+    bounds: [Option<i64>; 2],
+}
+
+pub(in crate::petri) enum Solution {
+    Found,
+    /// No reachable marking keeps these bounds, each a sum with 0 for its lower bound or 1 for its upper one.
+    Refuted(Lemma, Vec<(usize, usize)>),
+    /// Rounding errors have spoilt the refutation.
+    Inexact,
+}
+
+pub(in crate::petri) struct StateEquation {
+    simplex: Simplex,
+    effects: Vec<Vector>,
+    initial: Vec<Interval>,
+    /// The simplex variable of sum 0. Those before it count firings, and then spare initial tokens.
+    first_sum: usize,
+    sums: Vec<Sum>,
+}
+
+impl StateEquation {
+    pub fn new(effects: Vec<Vector>, initial: Vec<Interval>) -> Self {
+        let (mut simplex, mut rows, mut first_sum) = (Simplex::new(), vec![Vec::new(); initial.len()], 0);
+        let firings = effects.iter().map(|effect| (effect.clone(), f64::INFINITY));
+        let spare = initial.iter().enumerate().filter(|(_, tokens)| tokens.high.is_none_or(|high| high > tokens.low));
+        let spare =
+            spare.map(|(place, it)| (vec![(place, 1)], it.high.map_or(f64::INFINITY, |high| (high - it.low) as f64)));
+        for (effect, most) in firings.chain(spare) {
+            let variable = simplex.add_variable(most);
+            effect.into_iter().for_each(|(place, entry)| rows[place].push((variable, entry as f64)));
+            first_sum = variable + 1;
+        }
+        rows.into_iter().for_each(|row| _ = simplex.add_sum(row));
+        let sum = |(place, tokens): (usize, &Interval)| Sum {
+            weights: vec![(place, 1)],
+            offset: tokens.low.into(),
+            bounds: [None; 2],
+        };
+        let sums = initial.iter().enumerate().map(sum).collect();
+        let mut equation = Self { simplex, effects, initial, first_sum, sums };
+        equation.clear_bounds();
+        equation
     }
 
-    /// About the steps that one call of [`refute`](Self::refute) is worth.
-    pub fn refutation_cost(&self) -> u64 {
-        (500 + self.entries() * (10 + self.effects.len().min(self.caps.len()) / 16)) as u64
+    pub fn add_sum(&mut self, weights: Vector) -> usize {
+        self.simplex.add_sum(weights.iter().map(|&(place, weight)| (self.first_sum + place, weight as f64)));
+        let offset = weigh(&weights, |place| self.initial[place].low as i64);
+        self.sums.push(Sum { weights, offset, bounds: [None; 2] });
+        self.sums.len() - 1
     }
 
-    /// A lemma that excludes `cube`, if the state equation has no rational solution in it.
-    pub fn refute(&self, net: &Net, cube: &Cube) -> Option<Lemma> {
-        if self.entries() > MAX_ENTRIES {
-            return None;
-        }
-        let mut problem = Problem::new(OptimizationDirection::Minimize);
-        problem.set_time_limit(TIME_LIMIT);
-        // A weight is a positive part less a negative one. Each part has a gain: how much higher
-        // it makes the sum in the cube than at the start, at least.
-        let (mut parts, mut gains) = (vec![Vec::new(); net.initial.len()], Vec::new());
-        for (place, initial) in net.initial.iter().enumerate().filter(|&(place, _)| self.markable[place]) {
-            let wanted = cube.get(place);
-            for (sign, low, high) in [(1.0, wanted.low, initial.high), (-1.0, initial.low, wanted.high)] {
-                if let Some(high) = high {
-                    let variable = problem.add_var(1.0, (0.0, f64::INFINITY));
-                    parts[place].push((variable, sign));
-                    gains.extend((low != high).then_some((variable, low as f64 - high as f64)));
-                }
-            }
-        }
-        gains.iter().find(|gain| gain.1 > 0.0)?;
-        problem.add_constraint(&gains[..], ComparisonOp::Ge, 1.0);
-        for effect in &self.effects {
-            let terms = effect
-                .iter()
-                .flat_map(|&(place, entry)| parts[place].iter().map(move |&(part, sign)| (part, sign * entry as f64)));
-            let terms: Vec<_> = terms.collect();
-            if terms.iter().any(|term| term.1 > 0.0) {
-                problem.add_constraint(&terms[..], ComparisonOp::Le, 0.0);
-            }
-        }
-        let solution = problem.solve().ok()?.into_solution().ok()?;
-        let weight = |parts: &Vec<(_, f64)>| parts.iter().map(|&(part, sign)| sign * solution.var_value(part)).sum();
-        let weights = whole_multiple(&parts.iter().map(weight).collect::<Vec<f64>>())?;
+    /// Leaves only that no place is negative.
+    pub fn clear_bounds(&mut self) {
+        let places = self.initial.len();
+        self.sums.iter_mut().enumerate().for_each(|(at, sum)| sum.bounds = [(at < places).then_some(0), None]);
+    }
 
+    /// Sets the lower (0) or upper (1) bound of a sum, if that tightens it, and says so.
+    pub fn tighten(&mut self, sum: usize, side: usize, bound: i64) -> bool {
+        let known = &mut self.sums[sum].bounds[side];
+        let is_tighter = known.is_none_or(|known| if side == 0 { bound > known } else { bound < known });
+        *known = if is_tighter { Some(bound) } else { *known };
+        is_tighter
+    }
+
+    /// A sum whose lower bound is above its upper one. There must be none for [`solve`](Self::solve).
+    pub fn clash(&self) -> Option<usize> {
+        self.sums.iter().position(|sum| matches!(sum.bounds, [Some(low), Some(high)] if low > high))
+    }
+
+    /// The value of a sum in the last solution.
+    pub fn value(&self, sum: usize) -> f64 {
+        self.simplex.value(self.first_sum + sum) + self.sums[sum].offset as f64
+    }
+
+    /// How often each effect is added in the last solution.
+    pub fn firings(&self) -> impl Iterator<Item = f64> {
+        (0..self.effects.len()).map(|effect| self.simplex.value(effect))
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.simplex.bytes()
+    }
+
+    pub fn solve(&mut self, meter: &mut Meter) -> Result<Solution> {
+        for (at, sum) in self.sums.iter().enumerate() {
+            let [low, high] = sum.bounds.map(|bound| bound.map(|bound| (i128::from(bound) - sum.offset) as f64));
+            self.simplex.set_bounds(
+                self.first_sum + at,
+                low.unwrap_or(f64::NEG_INFINITY),
+                high.unwrap_or(f64::INFINITY),
+            );
+        }
+        meter.count(4 * self.sums.len());
+        let Some(multipliers) = self.simplex.solve(meter)? else { return Ok(Solution::Found) };
+        meter.count(4 * self.effects.len());
+        let of_sums =
+            multipliers.into_iter().filter_map(|(variable, by)| Some((variable.checked_sub(self.first_sum)?, by)));
+        Ok(self.exact_refutation(of_sums.unzip()).unwrap_or(Solution::Inexact))
+    }
+
+    fn exact_refutation(&self, (sums, multipliers): (Vec<usize>, Vec<f64>)) -> Option<Solution> {
+        let (mut total, mut least, mut used) = (BTreeMap::<usize, i64>::new(), 0i128, Vec::new());
+        for (at, factor) in sums.into_iter().zip(whole_multiple(&multipliers)?).filter(|it| it.1 != 0) {
+            let (sum, side) = (&self.sums[at], usize::from(factor < 0));
+            least = least.checked_add(i128::from(factor) * i128::from(sum.bounds[side]?))?;
+            for &(place, weight) in &sum.weights {
+                let total = total.entry(place).or_default();
+                *total =
+                    total.checked_add(weight.checked_mul(factor)?).filter(|total| total.unsigned_abs() < 1 << 48)?;
+            }
+            used.push((at, side));
+        }
+        let mut weights = vec![0; self.initial.len()];
+        total.iter().for_each(|(&place, &weight)| weights[place] = weight);
         let never_rises = self.effects.iter().all(|effect| weigh(effect, |place| weights[place]) <= 0);
-        let sparse: Vector = weights.into_iter().enumerate().filter(|&(_, weight)| weight != 0).collect();
-        Lemma::new(net, sparse, false).filter(|lemma| never_rises && lemma.excludes(cube))
+        let lemma = Lemma::new(&self.initial, total.into_iter().filter(|entry| entry.1 != 0).collect(), false)?;
+        (never_rises && least > lemma.high).then_some(Solution::Refuted(lemma, used))
     }
 }
 
@@ -70,7 +144,7 @@ impl Structure {
 fn whole_multiple(values: &[f64]) -> Option<Vec<i64>> {
     let largest = values.iter().fold(0.0, |largest: f64, value| largest.max(value.abs()));
     let unit = values.iter().map(|value| value.abs()).filter(|&value| value > largest * 1e-7).reduce(f64::min)?;
-    let is_whole = |scale: &f64| values.iter().all(|value| (value * scale - (value * scale).round()).abs() < 1e-5);
+    let is_whole = |scale: &f64| values.iter().all(|value| (value * scale - (value * scale).round()).abs() < 1e-4);
     let scale = (1..=MAX_DENOMINATOR).map(|times| f64::from(times) / unit).find(is_whole)?;
     Some(values.iter().map(|value| (value * scale).round() as i64).collect())
 }

@@ -14,6 +14,7 @@ use self::attempt::{Attempt, Input};
 pub use self::model::Model;
 use self::product::Product;
 use self::search::Search;
+pub(crate) use self::search::sat::{Literal, Sat};
 use super::normal::{Graph, Id, Int, Lowering, Valuation};
 use super::sets::extremum::climb;
 use super::syntax::Expr;

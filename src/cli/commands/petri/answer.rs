@@ -2,8 +2,8 @@
 
 use indicatif::ProgressBar;
 use serde_json::{Map, Value, json};
-use shared_automata::petri::{Net, Query, Question, Trace, Verdict};
-use shared_automata::{BigUint, Result};
+use shared_automata::petri::{Answer, Net, Query, Question, Soundness, Trace, Verdict};
+use shared_automata::{BigUint, Error, Result};
 
 use crate::output;
 
@@ -38,22 +38,79 @@ impl Printer<'_> {
         self.print(&lines, &json!({ "answer": answer, "bounds": bounds }))
     }
 
-    pub fn unknown(&self, property: &Query) -> Result<()> {
-        let lines = ["unknown".to_owned(), format!("property {}: unknown", property.id())];
-        self.print(&lines, &json!({ "answer": "unknown", "property": property.id(), "holds": null }))
+    /// The answer to one property of a query file, if it has one.
+    pub fn property(&self, property: &Query, answer: Option<&Answer>, certified: bool) -> Result<()> {
+        match answer {
+            Some(Answer::Verdict(verdict)) => self.verdict(verdict, Some(property), certified),
+            Some(Answer::Truth(truth)) => self.truth(*truth, Some(property)),
+            Some(Answer::Bound(bound)) => {
+                let answer = if bound.is_some() { "bounded" } else { "unbounded" };
+                let bound = bound.as_ref().map_or_else(|| "infinite".to_owned(), BigUint::to_string);
+                let lines = [answer.to_owned(), format!("property {}: {bound}", property.id())];
+                self.print(&lines, &json!({ "answer": answer, "property": property.id(), "bound": bound }))
+            }
+            Some(Answer::Unknown(cause)) => self.unknown(property, Some(cause)),
+            _ => self.unknown(property, None),
+        }
+    }
+
+    fn unknown(&self, property: &Query, cause: Option<&Error>) -> Result<()> {
+        let mut lines = vec!["unknown".to_owned(), format!("property {}: unknown", property.id())];
+        let mut value = json!({ "answer": "unknown", "property": property.id() });
+        value[if matches!(property.question(), Ok(Question::Bound(_))) { "bound" } else { "holds" }] = Value::Null;
+        if let Some(cause) = cause {
+            lines.push(format!("reason: {cause}"));
+            value["reason"] = cause.to_string().into();
+        }
+        self.print(&lines, &value)
+    }
+
+    pub fn truth(&self, truth: bool, property: Option<&Query>) -> Result<()> {
+        let (mut lines, mut value) = (vec![truth.to_string()], json!({ "answer": truth.to_string() }));
+        if let Some(property) = property {
+            lines.push(format!("property {}: {truth}", property.id()));
+            value["property"] = property.id().into();
+        }
+        value["holds"] = truth.into();
+        self.print(&lines, &value)
+    }
+
+    pub fn soundness(&self, soundness: &Soundness) -> Result<()> {
+        let mut value = json!({ "answer": "unsound" });
+        let (condition, fault, trace) = match soundness {
+            Soundness::ImproperCompletion(trace) => {
+                ("proper completion", "the final marking is reached with tokens left over".to_owned(), Some(trace))
+            }
+            Soundness::NoOptionToComplete(trace) => {
+                ("option to complete", "after this run, the final marking cannot be reached".to_owned(), Some(trace))
+            }
+            Soundness::DeadTransition(transition) => {
+                let name = &self.net.transition_names()[*transition];
+                value["transition"] = name.as_str().into();
+                ("no dead transitions", format!("`{name}` can never fire"), None)
+            }
+            _ => return self.print(&["sound".to_owned()], &json!({ "answer": "sound" })),
+        };
+        let mut lines = vec!["unsound".to_owned(), format!("violates {condition}: {fault}")];
+        value["violates"] = condition.into();
+        if let Some(trace) = trace {
+            lines.extend(trace.display(self.net).to_string().lines().map(str::to_owned));
+            value["trace"] = self.trace(trace);
+        }
+        self.print(&lines, &value)
     }
 
     pub fn verdict(&self, verdict: &Verdict, property: Option<&Query>, certified: bool) -> Result<()> {
         match (verdict, property) {
             (Verdict::Safe(_), _) => self.decided(None, property, certified),
             (Verdict::Unsafe(trace), _) => self.decided(Some(trace), property, certified),
-            (_, Some(property)) => self.unknown(property),
+            (_, Some(property)) => self.unknown(property, None),
             (_, None) => self.print(&["unknown".to_owned()], &json!({ "answer": "unknown" })),
         }
     }
 
     /// `unsafe` with a trace, and `safe` without.
-    pub fn decided(&self, trace: Option<&Trace>, property: Option<&Query>, certified: bool) -> Result<()> {
+    fn decided(&self, trace: Option<&Trace>, property: Option<&Query>, certified: bool) -> Result<()> {
         let answer = if trace.is_some() { "unsafe" } else { "safe" };
         let (mut lines, mut value) = (vec![answer.to_owned()], json!({ "answer": answer }));
         if let Some(property) = property {

@@ -1,31 +1,34 @@
 //! `shaut petri`.
 
 mod answer;
-mod rival;
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use clap::{ArgGroup, ValueEnum};
 use indicatif::ProgressBar;
-use shared_automata::petri::{self, Checker, Net, Query, Question, Target, Verdict};
+use shared_automata::petri::{self, Answer, Checker, Ctl, Net, Query, Target, Verdict};
 use shared_automata::presburger::Set;
 use shared_automata::{Error, ErrorKind, Limit, Manager, Result, Source};
 
+use crate::machine::Resident;
 use crate::output;
 use crate::save::Save;
 use crate::session::{Common, read_source};
 use answer::Printer;
-use rival::Rival;
 
 const EXAMPLES: &str = "Examples:
   shaut petri mutex.spec --certify
   shaut petri model.pnml --target 'busy + waiting >= 2'
   shaut petri model.pnml --query properties.xml --timeout 60
+  shaut petri model.pnml --ctl 'AG EF busy = 0'
   shaut petri model.net --count";
 
+const QUESTIONS: [&str; 7] = ["target", "deadlock", "query", "count", "bounds", "ctl", "sound"];
+
 #[derive(clap::Args)]
-#[command(after_help = EXAMPLES, group(ArgGroup::new("question").args(["target", "deadlock", "query", "count", "bounds"])))]
+#[command(after_help = EXAMPLES, group(ArgGroup::new("question").args(QUESTIONS)))]
 pub struct Arguments {
     /// A .spec, PNML or Tina .net file, or - for standard input
     file: PathBuf,
@@ -35,7 +38,7 @@ pub struct Arguments {
     /// Can a marking be reached in which no transition is enabled?
     #[arg(long)]
     deadlock: bool,
-    /// Check the EF and AG properties of a Model Checking Contest file
+    /// Answer the reachability, bound and CTL properties of a Model Checking Contest file
     #[arg(long, value_name = "FILE")]
     query: Option<PathBuf>,
     /// Count the reachable markings
@@ -44,11 +47,17 @@ pub struct Arguments {
     /// Give the most tokens that each place can hold
     #[arg(long)]
     bounds: bool,
-    /// Which way to search for a target
+    /// Does this CTL formula over Presburger atoms hold at the start?
+    #[arg(long, value_name = "FORMULA", allow_hyphen_values = true, conflicts_with_all = ["dot", "save"])]
+    ctl: Option<String>,
+    /// Is this workflow net sound?
+    #[arg(long, conflicts_with_all = ["dot", "save"])]
+    sound: bool,
+    /// Use one technique alone: automata from the target or from the start, saturation, or reduced nets
     #[arg(long, value_enum, default_value_t = Method::Auto)]
     method: Method,
     /// Check the invariant behind `safe` again, through plain Presburger relations
-    #[arg(long, conflicts_with_all = ["count", "bounds"])]
+    #[arg(long, conflicts_with_all = ["count", "bounds", "ctl", "sound"])]
     certify: bool,
     /// Draw the invariant behind `safe`, the trace behind `unsafe`, or the reachable markings
     #[arg(long, value_name = "FILE")]
@@ -64,6 +73,8 @@ enum Method {
     Auto,
     Backward,
     Forward,
+    Saturation,
+    Reduction,
 }
 
 pub fn run(arguments: Arguments) -> Result<()> {
@@ -76,26 +87,30 @@ pub fn run(arguments: Arguments) -> Result<()> {
         Method::Auto => petri::Method::Auto,
         Method::Backward => petri::Method::Backward,
         Method::Forward => petri::Method::Forward,
+        Method::Saturation => petri::Method::Saturation,
+        Method::Reduction => petri::Method::Reduction,
     });
-    let (progress, watched) = (ProgressBar::new_spinner(), manager.clone());
+    checker.set_second_core(arguments.common.has_second_thread());
+    checker.set_needs_invariants(arguments.certify || arguments.dot.is_some() || arguments.save.is_wanted());
+    let (progress, resident) = (ProgressBar::new_spinner(), Resident::open());
     let line = progress.clone();
     checker.set_observer(move |rounds| {
         if !line.is_hidden() && started.elapsed() > Duration::from_millis(500) {
-            line.set_message(format!(
-                "{} s, {rounds}, {} MB",
-                started.elapsed().as_secs(),
-                watched.stats().bytes >> 20
-            ));
+            line.set_message(format!("{} s, {rounds}, {} MB", started.elapsed().as_secs(), resident.bytes() >> 20));
         }
     });
 
     let printer = Printer { net: &net, json: arguments.common.json, progress: &progress };
-    let mut run = Run { arguments: &arguments, manager: &manager, checker, printer };
+    let mut run = Run { arguments: &arguments, checker, printer };
     let result = run.answer();
     progress.finish_and_clear();
     if arguments.common.stats {
         let (places, rules) = (net.place_names().len(), net.transition_names().len());
         output::note(&format!("{places} places, {rules} transitions, {}", run.checker.progress()));
+        let mut tally = BTreeMap::<_, usize>::new();
+        run.checker.techniques().iter().for_each(|&technique| *tally.entry(technique).or_default() += 1);
+        let tally = Vec::from_iter(tally.iter().map(|(technique, answers)| format!("{answers} by {technique}")));
+        output::note(&format!("answers: {}", if tally.is_empty() { "none".to_owned() } else { tally.join(", ") }));
         output::note(&format!("{}, {:.3} s", manager.stats(), started.elapsed().as_secs_f64()));
     }
     result.map_err(|error| match error.limit() {
@@ -104,9 +119,12 @@ pub fn run(arguments: Arguments) -> Result<()> {
     })
 }
 
+fn certify(verdict: &Verdict, is_wanted: bool) -> Result<()> {
+    if let (Verdict::Safe(proof), true) = (verdict, is_wanted) { proof.certify() } else { Ok(()) }
+}
+
 struct Run<'a> {
     arguments: &'a Arguments,
-    manager: &'a Manager,
     checker: Checker,
     printer: Printer<'a>,
 }
@@ -124,94 +142,77 @@ impl Run<'_> {
             return self.draw(|checker| checker.reachable()?.to_dot());
         } else if let Some(path) = &arguments.query {
             return self.properties(&Query::parse_all(net, &read_source(path)?)?);
+        } else if let Some(formula) = &arguments.ctl {
+            return self.printer.truth(self.checker.holds(&Ctl::parse(net, &Source::new("--ctl", formula))?)?, None);
+        } else if arguments.sound {
+            return self.printer.soundness(&self.checker.soundness()?);
         }
         let target = match (&arguments.target, net.target()) {
             (Some(formula), _) => Target::parse(net, &Source::new("--target", formula))?,
             _ if arguments.deadlock => Target::deadlock(),
             (None, Some(own)) => own.clone(),
             (None, None) => {
-                let message = "the file states no target: give --target, --deadlock, --query, --count or --bounds";
+                let message = "the file states no target: give --target, --deadlock, --query, --count, --bounds, --ctl or --sound";
                 return Err(Error::new(ErrorKind::Invalid, message));
             }
         };
-        let may_race =
-            matches!(arguments.method, Method::Auto) && arguments.dot.is_none() && !arguments.save.is_wanted();
-        let verdict = if may_race && arguments.common.has_second_thread() {
-            let (rival, manager) = (Rival { net, target: &target, certifies: arguments.certify }, self.manager);
-            let Some(verdict) = rival.race(manager, || self.check(&target))? else {
-                return self.printer.decided(None, None, arguments.certify);
-            };
-            verdict
-        } else {
-            self.check(&target)?
-        };
+        let verdict = self.checker.check(&target)?;
+        certify(&verdict, arguments.certify)?;
         self.printer.verdict(&verdict, None, arguments.certify)?;
-        self.conclude(&[Some(verdict)])
+        self.conclude(&[&verdict])
     }
 
-    fn check(&mut self, target: &Target) -> Result<Verdict> {
-        let verdict = self.checker.check(target)?;
-        if let (Verdict::Safe(proof), true) = (&verdict, self.arguments.certify) {
-            proof.certify()?;
-        }
-        Ok(verdict)
-    }
-
-    /// Gives each open property growing turns, so that a hard one does not hold up the others.
-    fn properties(&mut self, properties: &[Query]) -> Result<()> {
-        if (self.arguments.dot.is_some() || self.arguments.save.is_wanted()) && properties.len() > 1 {
+    /// Prints the answers in the file's order, each as soon as those before it are out. A limit leaves the rest `unknown`.
+    fn properties(&mut self, queries: &[Query]) -> Result<()> {
+        let (arguments, printer) = (self.arguments, &self.printer);
+        if (arguments.dot.is_some() || arguments.save.is_wanted()) && queries.len() > 1 {
             let message = "--dot and --save take one answer, and the file has several properties";
             return Err(Error::new(ErrorKind::Invalid, message));
         }
-        let mut verdicts: Vec<Option<Verdict>> = vec![None; properties.len()];
-        let (mut printed, mut steps, mut stopped) = (0, 1u64 << 20, None);
-        let refused = |at: usize| properties[at].question().err();
-        while printed < properties.len() {
-            let open: Vec<usize> = (0..properties.len()).filter(|&at| verdicts[at].is_none()).collect();
-            for &at in &open {
-                let turn = if open.len() == 1 { u64::MAX } else { steps };
-                let Ok(Question::Reachable(target) | Question::Unreachable(target)) = properties[at].question() else {
-                    continue;
-                };
-                match self.manager.within_steps(turn, || self.check(target)) {
-                    Ok(verdict) => verdicts[at] = verdict,
-                    Err(error) if error.limit().is_some() => stopped = Some(error),
-                    Err(error) => return Err(error),
-                }
-            }
-            while verdicts
-                .get(printed)
-                .is_some_and(|verdict| verdict.is_some() || stopped.is_some() || refused(printed).is_some())
-            {
-                match &verdicts[printed] {
-                    Some(verdict) => {
-                        self.printer.verdict(verdict, Some(&properties[printed]), self.arguments.certify)?
-                    }
-                    None => self.printer.unknown(&properties[printed])?,
-                }
+        let mut answers = Vec::from_iter(queries.iter().map(|query| query.question().err().map(Answer::Unknown)));
+        let supported = queries.iter().enumerate().filter_map(|(at, query)| Some((at, query.question().ok()?.clone())));
+        let (positions, questions): (Vec<usize>, Vec<_>) = supported.unzip();
+        let mut printed = 0;
+        let mut print_ready = |answers: &[Option<Answer>], is_over: bool| -> Result<()> {
+            while let Some(answer) = answers.get(printed).filter(|answer| is_over || answer.is_some()) {
+                printer.property(&queries[printed], answer.as_ref(), arguments.certify)?;
                 printed += 1;
-                output::set_answered(printed == properties.len());
+                output::set_answered(printed == queries.len());
             }
-            steps = steps.saturating_mul(4);
+            Ok(())
+        };
+        let outcome = self.checker.answer_all(&questions, |at, answer| {
+            if let Answer::Verdict(verdict) = &answer {
+                certify(verdict, arguments.certify)?;
+            }
+            answers[positions[at]] = Some(answer);
+            print_ready(&answers, false)
+        });
+        if outcome.as_ref().err().is_none_or(|error| error.limit().is_some()) {
+            print_ready(&answers, true)?;
         }
-        let unsupported = (0..properties.len()).find_map(refused);
-        let unsupported = unsupported.map(|error| Error::new(ErrorKind::Limit(Limit::Capacity), error.to_string()));
-        stopped.or(unsupported).map_or_else(|| self.conclude(&verdicts), Err)
+        outcome?;
+        let verdicts =
+            answers.iter().filter_map(|it| if let Some(Answer::Verdict(verdict)) = it { Some(verdict) } else { None });
+        self.conclude(&Vec::from_iter(verdicts))?;
+        let unknown = answers.iter().filter(|answer| matches!(answer, Some(Answer::Unknown(_)))).count();
+        let message = format!("{unknown} of {} properties need something that is not supported", queries.len());
+        if unknown == 0 { Ok(()) } else { Err(Error::new(ErrorKind::Limit(Limit::Capacity), message)) }
     }
 
-    fn conclude(&mut self, verdicts: &[Option<Verdict>]) -> Result<()> {
+    fn conclude(&mut self, verdicts: &[&Verdict]) -> Result<()> {
         let net = self.printer.net;
-        self.draw(|_| match &verdicts[0] {
+        self.draw(|_| match verdicts.first() {
             Some(Verdict::Safe(proof)) => Set::to_dot(&proof.markings()?),
             Some(Verdict::Unsafe(trace) | Verdict::Unconfirmed(trace)) => Ok(trace.to_dot(net)),
             _ => Err(Error::new(ErrorKind::Unsupported, "this answer cannot be drawn")),
         })?;
-        match &verdicts[0] {
+        match verdicts.first() {
             Some(Verdict::Safe(proof)) => self.arguments.save.one("invariant", || Ok((&proof.markings()?).into()))?,
             _ if self.arguments.save.is_wanted() => output::warn("nothing is saved: only `safe` has an invariant"),
             _ => {}
         }
-        if verdicts.iter().any(|verdict| matches!(verdict, Some(Verdict::Unconfirmed(_)))) {
+        if verdicts.iter().any(|verdict| matches!(verdict, Verdict::Unconfirmed(_))) {
             let message = "the target is reachable without the net's times or data guards, which are not supported";
             return Err(Error::new(ErrorKind::Limit(Limit::Capacity), message));
         }

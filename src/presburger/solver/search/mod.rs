@@ -9,7 +9,7 @@ mod conjunction;
 mod constraint;
 mod instance;
 mod lattice;
-mod sat;
+pub(super) mod sat;
 mod simplex;
 
 use std::rc::Rc;

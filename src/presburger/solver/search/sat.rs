@@ -6,10 +6,10 @@ use std::ops::Not;
 use crate::Result;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Literal(u32);
+pub(crate) struct Literal(u32);
 
 impl Literal {
-    pub(super) fn negated_if(self, negate: bool) -> Self {
+    pub(crate) fn negated_if(self, negate: bool) -> Self {
         Self(self.0 ^ u32::from(negate))
     }
 
@@ -41,7 +41,7 @@ struct Variable {
 }
 
 #[derive(Default)]
-pub(super) struct Sat {
+pub(crate) struct Sat {
     variables: Vec<Variable>,
     /// For each literal, whether it is true now.
     truths: Vec<bool>,
@@ -61,7 +61,7 @@ pub(super) struct Sat {
 
 impl Sat {
     /// A new variable, which is tried with `guess` first.
-    pub(super) fn variable(&mut self, guess: bool) -> Literal {
+    pub(crate) fn variable(&mut self, guess: bool) -> Literal {
         let literal = Literal(self.truths.len() as u32);
         let phase = literal.negated_if(!guess);
         self.variables.push(Variable { phase, level: 0, reason: 0, activity: 0, queued: false, marked: false });
@@ -71,16 +71,16 @@ impl Sat {
         literal
     }
 
-    pub(super) fn holds(&self, literal: Literal) -> bool {
+    pub(crate) fn holds(&self, literal: Literal) -> bool {
         self.truths[literal.index()]
     }
 
-    pub(super) fn level(&self, literal: Literal) -> u32 {
+    pub(crate) fn level(&self, literal: Literal) -> u32 {
         self.variables[literal.variable()].level
     }
 
     /// Adds a clause. One that is false now is a conflict, and undoes only what it must.
-    pub(super) fn add(&mut self, mut clause: Vec<Literal>) {
+    pub(crate) fn add(&mut self, mut clause: Vec<Literal>) {
         clause.sort_unstable();
         clause.dedup();
         clause.retain(|&literal| !self.holds(!literal) || self.level(literal) > 0);
@@ -100,7 +100,7 @@ impl Sat {
     }
 
     /// Whether the clauses have a model. If so, it stays until the next clause is added.
-    pub(super) fn solve(&mut self, spend: &mut dyn FnMut(usize) -> Result<()>) -> Result<bool> {
+    pub(crate) fn solve(&mut self, spend: &mut dyn FnMut(usize) -> Result<()>) -> Result<bool> {
         while !self.refuted {
             spend(std::mem::take(&mut self.work))?;
             if let Some(conflict) = self.propagate() {

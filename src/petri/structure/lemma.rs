@@ -1,0 +1,50 @@
+//! Weighted sums of tokens that stay within bounds.
+
+use crate::petri::net::{Cube, Interval};
+use crate::presburger::{Formula, Term};
+
+/// Non-zero entries by place, in increasing order.
+pub(in crate::petri) type Vector = Vec<(usize, i64)>;
+
+/// A weighted sum of tokens that no rule raises, and that no rule lowers if it has a `low` bound.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(in crate::petri) struct Lemma {
+    pub weights: Vector,
+    pub low: Option<i128>,
+    pub high: i128,
+}
+
+impl Lemma {
+    /// The bounds that the initial markings give to a sum, if it has an upper one.
+    pub(super) fn new(initial: &[Interval], weights: Vector, is_constant: bool) -> Option<Self> {
+        let initial = |place: usize| initial[place];
+        let low = least_sum(&weights, 1, initial).filter(|_| is_constant);
+        Some(Self { high: -least_sum(&weights, -1, initial)?, low, weights })
+    }
+
+    pub fn excludes(&self, cube: &Cube) -> bool {
+        let least = |sign: i64| least_sum(&self.weights, sign, |place| cube.get(place));
+        least(1).is_some_and(|sum| sum > self.high) || least(-1).zip(self.low).is_some_and(|(sum, low)| -sum < low)
+    }
+
+    pub fn formula(&self, tokens: impl Fn(usize) -> Term) -> Formula {
+        let sum: Term = self.weights.iter().map(|&(place, weight)| tokens(place) * weight).sum();
+        match self.low {
+            Some(low) if low == self.high => sum.equals(low),
+            Some(low) => sum.at_least(low) & sum.at_most(self.high),
+            None => sum.at_most(self.high),
+        }
+    }
+}
+
+/// The least value of `sign` times a weighted sum, if it has one.
+fn least_sum(weights: &[(usize, i64)], sign: i64, interval: impl Fn(usize) -> Interval) -> Option<i128> {
+    weights.iter().try_fold(0i128, |sum, &(place, weight)| {
+        let tokens = if weight * sign > 0 { interval(place).low } else { interval(place).high? };
+        sum.checked_add(i128::from(weight * sign) * i128::from(tokens))
+    })
+}
+
+pub(super) fn weigh(effect: &[(usize, i64)], weight: impl Fn(usize) -> i64) -> i128 {
+    effect.iter().map(|&(place, entry)| i128::from(entry) * i128::from(weight(place))).sum()
+}
