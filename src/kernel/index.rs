@@ -1,5 +1,7 @@
 //! A hash index over an array that only grows at its end.
 
+use super::prefetch::{AHEAD, LARGE, prefetch};
+
 /// Finds positions `0..len` of an array that the caller keeps, by open addressing.
 ///
 /// A slot is 0, or holds `position + 1` in its low bits and a tag from the hash in the rest. The
@@ -86,11 +88,26 @@ impl Index {
 
     /// Indexes an array anew from the hashes of its entries, with room for `room` entries.
     #[cold]
-    pub fn rebuild(&mut self, room: usize, hashes: impl Iterator<Item = impl Probe>) {
+    pub fn rebuild(&mut self, room: usize, hashes: impl Iterator<Item = impl Probe> + Clone) {
         self.reset(room);
-        for (position, hash) in hashes.enumerate() {
+        self.extend(0, hashes);
+    }
+
+    /// Adds entries that are known to be new, from position `first` on.
+    #[inline]
+    pub fn extend(&mut self, first: usize, hashes: impl Iterator<Item = impl Probe> + Clone) {
+        let mut ahead = (hashes.size_hint().0 >= LARGE).then(|| hashes.clone().skip(2 * AHEAD));
+        for (position, hash) in (first..).zip(hashes) {
+            ahead.as_mut().and_then(Iterator::next).inspect(|&later| self.prefetch(later));
             self.insert(hash, position);
         }
+    }
+
+    /// Starts to fetch the first slots that [`find`](Self::find) will try.
+    #[inline(always)]
+    pub fn prefetch(&self, probe: impl Probe) {
+        let group = probe.anchor().map_or((probe.hash() >> self.shift) as usize, |anchor| anchor as usize * GROUP);
+        prefetch(&self.slots, group & (self.slots.len() - 1));
     }
 
     /// Whether an array of `len` entries needs a [`rebuild`](Self::rebuild).

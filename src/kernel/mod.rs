@@ -12,6 +12,7 @@ mod lock;
 mod manager;
 mod node;
 mod operations;
+mod prefetch;
 mod roots;
 mod stats;
 mod store;

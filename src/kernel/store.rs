@@ -175,9 +175,8 @@ impl Store {
         if self.node_table.is_crowded(self.nodes.len()) {
             self.index_nodes(self.nodes.len());
         } else {
-            for (index, stored) in self.nodes.iter().enumerate().skip(first_node as usize) {
-                self.node_table.insert(stored.record.probe(), index);
-            }
+            let members = self.nodes[first_node as usize..].iter();
+            self.node_table.extend(first_node as usize, members.map(|stored| stored.record.probe()));
         }
         first_node
     }

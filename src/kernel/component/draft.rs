@@ -5,6 +5,7 @@ use crate::Result;
 use crate::kernel::Node;
 use crate::kernel::canonicalise::{PENDING, Pending};
 use crate::kernel::node::{Record, STATE};
+use crate::kernel::prefetch::{AHEAD, LARGE, prefetch};
 use crate::kernel::store::{Store, check_order};
 
 /// Marks an edge to a node of the draft. Until [`Draft::bind`], other edges are stored edges.
@@ -41,6 +42,11 @@ impl Draft {
 
         // Most edges lead up the stack, so from its top down most tests find their branches placed.
         for position in (0..pending.len()).rev() {
+            if let Some(later) = position.checked_sub(2 * AHEAD).filter(|_| pending.len() >= LARGE) {
+                let branch = pending[later].high.wrapping_sub(offset) as usize;
+                prefetch(pending, branch);
+                prefetch(&self.placed, branch);
+            }
             if self.placed[position] == UNPLACED {
                 self.place_test(store, pending, offset, position)?;
             }

@@ -10,6 +10,7 @@ use crate::Result;
 use crate::base::meter::Meter;
 use crate::kernel::index::{Index, mix};
 use crate::kernel::node::Record;
+use crate::kernel::prefetch::AHEAD;
 
 #[derive(Default)]
 pub(super) struct Fingerprints {
@@ -71,6 +72,7 @@ impl Fingerprints {
         self.proposal.clear();
         let mut groups = 0;
         for (state, &hash) in self.next.iter().enumerate() {
+            self.next.get(state + 2 * AHEAD).inspect(|&&later| self.seen.prefetch(later));
             let leader = self.seen.find(hash, |other| self.next[other] == hash).unwrap_or_else(|vacancy| {
                 self.seen.fill(vacancy, state);
                 groups += 1;

@@ -7,6 +7,7 @@ use super::{hopcroft, refill};
 use crate::base::meter::Meter;
 use crate::kernel::index::{Index, Near};
 use crate::kernel::node::Record;
+use crate::kernel::prefetch::{AHEAD, LARGE, prefetch};
 use crate::{Error, Result};
 
 const UNNUMBERED: u32 = u32::MAX;
@@ -81,16 +82,23 @@ impl Minimiser {
         refill(&mut self.quotient, states, Record::default());
         self.table.reset(nodes.len());
         self.classes = 0;
+        let probe = |test: Record| {
+            let (first, last) = (test.low.min(test.high) >> 1, test.low.max(test.high) >> 1);
+            Near { anchor: if (last as usize) < nodes.len() { last } else { first }, hash: test.hash64() }
+        };
         for (index, test) in nodes.iter().enumerate().skip(states) {
+            // In a component that is nearly minimal, most nodes lead their own class.
+            if let Some(&later) = nodes.get(index + 2 * AHEAD).filter(|_| nodes.len() >= LARGE) {
+                self.table.prefetch(probe(later));
+                [later.low, later.high].into_iter().for_each(|edge| prefetch(&self.leaders, (edge >> 1) as usize));
+            }
             let test = test.renumbered(&self.leaders);
             self.quotient.push(test);
             if test.low == test.high {
                 self.leaders[index] = test.low >> 1;
                 continue;
             }
-            let (first, last) = (test.low.min(test.high) >> 1, test.low.max(test.high) >> 1);
-            let anchor = if (last as usize) < nodes.len() { last } else { first };
-            match self.table.find(Near { anchor, hash: test.hash64() }, |other| self.quotient[other] == test) {
+            match self.table.find(probe(test), |other| self.quotient[other] == test) {
                 Ok(other) => self.leaders[index] = other as u32,
                 Err(vacancy) => {
                     self.table.fill(vacancy, index);
@@ -121,12 +129,30 @@ impl Minimiser {
         self.queue.push(self.leaders[first]);
         self.numbers[self.leaders[first] as usize] = 0;
         for number in 0..self.state_classes {
+            if len >= LARGE {
+                self.prefetch_diagrams(number);
+            }
             let state = self.quotient[self.queue[number] as usize];
             self.number_diagram(state.low >> 1, states as u32);
             self.ordered[number] = state.renumbered(&self.numbers);
         }
         self.leaders.truncate(len);
         self.leaders.iter_mut().for_each(|leader| *leader = self.numbers[*leader as usize]);
+    }
+
+    /// Fetches the records of the queue's next states, the roots of nearer ones' diagrams, and the branches of the nearest.
+    #[inline]
+    fn prefetch_diagrams(&self, number: usize) {
+        let state = |stage: usize| self.queue.get(number + stage * AHEAD).map(|&state| state as usize);
+        let root = |stage: usize| state(stage).map(|state| (self.quotient[state].low >> 1) as usize);
+        state(3).inspect(|&state| prefetch(&self.quotient, state));
+        if let Some(root) = root(2) {
+            prefetch(&self.quotient, root);
+            prefetch(&self.numbers, root);
+        }
+        if let Some(test) = root(1).map(|root| self.quotient[root]) {
+            [test.low, test.high].into_iter().for_each(|edge| prefetch(&self.numbers, (edge >> 1) as usize));
+        }
     }
 
     #[inline]
