@@ -4,7 +4,7 @@ use petgraph::graph::DiGraph;
 
 use super::component::hopcroft;
 use super::node::Record;
-use super::store::{ACYCLIC, SharedAutomaton, Store, bound};
+use super::store::{ACYCLIC, SharedAutomaton, Store, shape_hash};
 use super::{Kernel, Node};
 use crate::base::HashSet;
 use crate::{Error, Result};
@@ -19,7 +19,8 @@ impl Kernel {
         require(self.pending.is_empty() && self.frames.is_empty(), "no search is left unfinished")?;
         (0..store.nodes.len()).try_for_each(|index| check_node(store, index))?;
         (0..store.shared_automata.len()).try_for_each(|number| check_component(store, number))?;
-        let shapes: HashSet<&[Record]> = store.exit_automata.iter().map(|shape| store.shape(shape)).collect();
+        let instances = store.exit_automata.iter().map(|shape| &store.shared_automata[shape.instance as usize]);
+        let shapes: HashSet<Vec<Record>> = instances.map(|shared| unbound(store, shared)).collect();
         require(shapes.len() == store.exit_automata.len(), "exit automata are unique")?;
         for entry in self.cache.entries.iter().filter(|entry| !entry.is_abandoned()) {
             let mut edges = entry.key[..entry.node_words()].iter().chain([&entry.value]);
@@ -49,14 +50,30 @@ fn check_node(store: &Store, index: usize) -> Result<()> {
     require(found.ok() == Some(index), "the node table finds every node")
 }
 
+/// The records of a component's exit automaton.
+fn unbound(store: &Store, shared: &SharedAutomaton) -> Vec<Record> {
+    let (members, bind) = (store.members(shared), store.bind(shared));
+    let edge = |edge: u32| {
+        let exit = || members.len() + bind.partition_point(|&exit| exit < edge >> 1);
+        (Node(edge).index().checked_sub(members.start).unwrap_or_else(exit) as u32) << 1 | (edge & 1)
+    };
+    let records = store.nodes[members.clone()].iter().map(|stored| stored.record);
+    records.map(|Record { label, low, high }| Record { label, low: edge(low), high: edge(high) }).collect()
+}
+
 fn check_component(store: &Store, number: usize) -> Result<()> {
     let shared @ &SharedAutomaton { first_node, .. } = &store.shared_automata[number];
-    let (shape, bind) = (store.shape(store.shape_of(shared)), store.bind(shared));
+    let (exit_automaton, shape, bind) = (store.shape_of(shared), unbound(store, shared), store.bind(shared));
     require(bind.is_sorted_by(|a, b| a < b), "bind functions are injective and ordered")?;
     require(bind.last().is_none_or(|&top| top < first_node), "exits lie below their component")?;
-    let stored = store.nodes[store.members(shared)].iter().map(|stored| (stored.record, stored.component as usize));
-    let expected = bound(shape, first_node, bind).map(|record| (record, number));
-    require(stored.eq(expected), "a component is its exit automaton under its bind function")?;
+    let is_labelled = store.nodes[store.members(shared)].iter().all(|stored| stored.component as usize == number);
+    require(is_labelled && shape_hash(&shape) == exit_automaton.hash, "a component's nodes and hash are its own")?;
+    let instance = &store.shared_automata[exit_automaton.instance as usize];
+    let is_instance = instance.exit_automaton == shared.exit_automaton && store.has_shape(instance, &shape);
+    require(
+        is_instance && store.has_shape(shared, &shape),
+        "a component is its exit automaton under its bind function",
+    )?;
 
     let edges = shape.iter().zip(0..).flat_map(|(record, from)| [(from, record.low >> 1), (from, record.high >> 1)]);
     let graph = DiGraph::<(), ()>::from_edges(edges.filter(|&(_, to)| (to as usize) < shape.len()));
@@ -74,8 +91,7 @@ mod tests {
         let mut kernel = Kernel::new(0, crate::Budget::unlimited(), Default::default());
         kernel.check_invariants().unwrap();
         let unrolled = [Record { label: STATE, low: 2, high: 2 }, Record { label: STATE, low: 0, high: 0 }];
-        let shape = kernel.store.exit_automaton(&unrolled, 2, 0);
-        kernel.store.shared_automaton(shape, &[]);
+        kernel.store.component(&unrolled, 2, &[]);
         assert!(kernel.check_invariants().unwrap_err().message().contains("equivalent"));
     }
 }

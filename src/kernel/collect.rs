@@ -1,6 +1,6 @@
 //! The collector: marks from the roots, and slides the live nodes down in order.
 
-use std::sync::Mutex;
+use std::sync::{Mutex, MutexGuard};
 
 use super::Kernel;
 use super::node::renumber;
@@ -20,25 +20,37 @@ impl Kernel {
         let short = |limit: usize| self.bytes() > self.bytes_kept + limit.saturating_sub(self.bytes_kept) / 4;
         if self.meter.budget().memory().is_some_and(short) {
             self.cache.keep_newest(0);
-            self.collect(roots, 0);
+            self.collect(roots);
         } else if self.store.nodes.len() >= self.next_collection {
-            self.collect(roots, LEAST_GROWTH - 1);
+            let roots = unpoisoned(roots);
+            let moved = self.store.mark(&roots);
+            // Right after one large operation nearly all nodes are live, and moving them would gain nothing.
+            if 8 * moved.iter().filter(|&&index| index == DEAD).count() < moved.len() {
+                self.next_collection = 2 * moved.len();
+            } else {
+                self.compact(roots, &moved, LEAST_GROWTH - 1);
+            }
         }
     }
 
-    /// Leaves room in the node table for `room` nodes. No operation may be running.
-    pub(super) fn collect(&mut self, roots: &Mutex<Roots>, room: usize) {
-        let mut roots = unpoisoned(roots);
+    /// No operation may be running.
+    pub(super) fn collect(&mut self, roots: &Mutex<Roots>) {
+        let roots = unpoisoned(roots);
         let moved = self.store.mark(&roots);
-        self.store.slide(&moved, room);
-        roots.renumber(&moved);
+        self.compact(roots, &moved, 0);
+    }
+
+    /// Moves each node to its index in `moved`, and leaves room in the node table for `room` nodes.
+    fn compact(&mut self, mut roots: MutexGuard<'_, Roots>, moved: &[u32], room: usize) {
+        self.store.slide(moved, room);
+        roots.renumber(moved);
         drop(roots);
         self.cache.entries.retain_mut(|entry| {
             let (live, words) = (!entry.is_abandoned(), entry.node_words());
             live && entry.key[..words].iter_mut().chain([&mut entry.value]).all(|edge| {
                 let live = moved.get((*edge >> 1) as usize).is_some_and(|&index| index != DEAD);
                 if live {
-                    *edge = renumber(*edge, &moved);
+                    *edge = renumber(*edge, moved);
                 }
                 live
             })
@@ -81,19 +93,25 @@ impl Store {
     fn slide(&mut self, moved: &[u32], room: usize) {
         let mut shape_moved = vec![DEAD; self.exit_automata.len()];
         let mut component_moved = Vec::with_capacity(self.shared_automata.len());
-        let (mut kept, mut binds) = (Vec::new(), Vec::new());
+        let (mut shapes, mut kept, mut binds) = (Vec::new(), Vec::new(), Vec::new());
         for shared in &self.shared_automata {
             component_moved.push(kept.len() as u32);
             let first_node = moved[shared.first_node as usize];
             if first_node != DEAD {
-                shape_moved[shared.exit_automaton as usize] = 0;
-                kept.push(SharedAutomaton { bind_start: binds.len() as u32, first_node, ..*shared });
+                let exit_automaton = &mut shape_moved[shared.exit_automaton as usize];
+                if *exit_automaton == DEAD {
+                    *exit_automaton = shapes.len() as u32;
+                    shapes.push(ExitAutomaton { instance: kept.len() as u32, ..*self.shape_of(shared) });
+                }
+                kept.push(SharedAutomaton {
+                    exit_automaton: *exit_automaton,
+                    bind_start: binds.len() as u32,
+                    first_node,
+                });
                 binds.extend(self.bind(shared).iter().map(|&exit| moved[exit as usize]));
             }
         }
-        self.slide_exit_automata(&mut shape_moved);
-        kept.iter_mut().for_each(|shared| shared.exit_automaton = shape_moved[shared.exit_automaton as usize]);
-        (self.shared_automata, self.binds) = (kept, binds);
+        (self.exit_automata, self.shared_automata, self.binds) = (shapes, kept, binds);
 
         let mut marks = moved.iter();
         self.nodes.retain_mut(|stored| {
@@ -102,22 +120,8 @@ impl Store {
             marks.next() != Some(&DEAD)
         });
         self.nodes.shrink_to(2 * room);
-        self.shapes.shrink_to(2 * room);
         self.index_nodes(self.nodes.len().max(room));
         self.index_exit_automata();
         self.index_shared_automata();
-    }
-
-    /// Keeps the exit automata that `moved` does not call dead, and writes their new numbers there.
-    fn slide_exit_automata(&mut self, moved: &mut [u32]) {
-        let (mut kept, mut end) = (Vec::new(), 0);
-        for (old, number) in self.exit_automata.iter().zip(moved).filter(|(_, number)| **number != DEAD) {
-            *number = kept.len() as u32;
-            kept.push(ExitAutomaton { start: end, ..*old });
-            self.shapes.copy_within(old.start as usize..(old.start + old.len) as usize, end as usize);
-            end += old.len;
-        }
-        self.shapes.truncate(end as usize);
-        self.exit_automata = kept;
     }
 }

@@ -179,7 +179,7 @@ impl Manager {
     /// Frees now all nodes that no handle needs, in time linear in the tables.
     pub fn collect_garbage(&self) {
         if let Ok(mut kernel) = self.kernel() {
-            kernel.collect(&self.0.roots, 0);
+            kernel.collect(&self.0.roots);
         }
     }
 

@@ -118,7 +118,7 @@ impl Kernel {
         nodes: [Node; N],
         accepts: impl FnOnce([bool; N]) -> bool,
     ) -> Step<[Node; N]> {
-        let records = nodes.map(|node| self.store.record(node));
+        let records: [_; N] = std::array::from_fn(|at| self.store.record(nodes[at]));
         let top = records.iter().fold(STATE, |top, record| top.min(record.label));
         let (mut low, mut high) = (nodes, nodes);
         for at in 0..N {
@@ -128,7 +128,7 @@ impl Kernel {
             }
         }
         match top {
-            STATE => Step::State { accepting: accepts(nodes.map(Node::is_accepting)), next: low },
+            STATE => Step::State { accepting: accepts(std::array::from_fn(|at| nodes[at].is_accepting())), next: low },
             track => Step::Test { track: Track::new(track), low, high },
         }
     }

@@ -22,11 +22,13 @@ pub(super) struct Stored {
 
 /// The shape of a cyclic component: minimal, in canonical order, with its states first.
 ///
-/// Edges index its own nodes; index `len + k` is exit `k`.
+/// Edges index its own nodes; index `len + k` is exit `k`. Most shapes have one component, so the
+/// records are not stored again, but read from an instance.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct ExitAutomaton {
     pub hash: u64,
-    pub start: u32,
+    /// The number of a shared automaton of this shape.
+    pub instance: u32,
     pub len: u32,
     pub states: u32,
     pub exits: u32,
@@ -49,7 +51,6 @@ pub(super) struct Store {
     /// Finds every node by its record, those inside components included.
     pub node_table: Index,
     pub exit_automata: Vec<ExitAutomaton>,
-    pub shapes: Vec<Record>,
     pub exit_automaton_table: Index,
     pub shared_automata: Vec<SharedAutomaton>,
     pub binds: Vec<u32>,
@@ -62,8 +63,7 @@ impl Store {
     /// A store whose node 0 is Zero, the state that loops to itself.
     pub fn new() -> Self {
         let mut store = Self::default();
-        let zero = store.exit_automaton(&[Record { label: STATE, low: 0, high: 0 }], 1, 0);
-        store.shared_automaton(zero, &[]);
+        store.component(&[Record { label: STATE, low: 0, high: 0 }], 1, &[]);
         store
     }
 
@@ -135,15 +135,24 @@ impl Store {
         if self.nodes.len() + nodes < MAX_NODES { Ok(()) } else { Err(too_many_nodes()) }
     }
 
-    /// The number of the exit automaton with these nodes, from the exit-automaton unique table.
-    pub fn exit_automaton(&mut self, shape: &[Record], states: usize, exits: usize) -> u32 {
-        let hash = shape.iter().fold(0, |hash: u64, record| mix(hash, record.hash64()));
-        let same = |at: usize| self.exit_automata[at].hash == hash && self.shape(&self.exit_automata[at]) == shape;
+    /// The index of the first node of the component with this shape, whose first `states` nodes are states.
+    pub fn component(&mut self, shape: &[Record], states: usize, bind: &[u32]) -> u32 {
+        let exit_automaton = self.exit_automaton(shape, states, bind.len());
+        self.shared_automaton(exit_automaton, shape, bind)
+    }
+
+    /// The number of an exit automaton, from its unique table. A new one has the next shared automaton as its instance.
+    fn exit_automaton(&mut self, shape: &[Record], states: usize, exits: usize) -> u32 {
+        let hash = shape_hash(shape);
+        let same = |at: usize| {
+            let other = &self.exit_automata[at];
+            (other.hash, other.len as usize, other.exits as usize) == (hash, shape.len(), exits)
+                && self.has_shape(&self.shared_automata[other.instance as usize], shape)
+        };
         self.exit_automaton_table.find(hash, same).unwrap_or_else(|vacancy| {
             let number = self.exit_automata.len();
-            let (start, len) = (self.shapes.len() as u32, shape.len() as u32);
-            self.exit_automata.push(ExitAutomaton { hash, start, len, states: states as u32, exits: exits as u32 });
-            self.shapes.extend_from_slice(shape);
+            let (instance, len) = (self.shared_automata.len() as u32, shape.len() as u32);
+            self.exit_automata.push(ExitAutomaton { hash, instance, len, states: states as u32, exits: exits as u32 });
             self.exit_automaton_table.fill(vacancy, number);
             if self.exit_automaton_table.is_crowded(number + 1) {
                 self.index_exit_automata();
@@ -153,7 +162,7 @@ impl Store {
     }
 
     /// The index of the first node of a component, from the shared-automaton unique table.
-    pub fn shared_automaton(&mut self, exit_automaton: u32, bind: &[u32]) -> u32 {
+    fn shared_automaton(&mut self, exit_automaton: u32, shape: &[Record], bind: &[u32]) -> u32 {
         let vacancy = match self.shared_automaton_table.find(bind_hash(exit_automaton, bind), |at| {
             let other = &self.shared_automata[at];
             other.exit_automaton == exit_automaton && self.bind(other) == bind
@@ -169,8 +178,6 @@ impl Store {
             self.index_shared_automata();
         }
 
-        let ExitAutomaton { start, len, .. } = self.exit_automata[exit_automaton as usize];
-        let shape = &self.shapes[start as usize..][..len as usize];
         self.nodes.extend(bound(shape, first_node, bind).map(|record| Stored { record, component: component as u32 }));
         if self.node_table.is_crowded(self.nodes.len()) {
             self.index_nodes(self.nodes.len());
@@ -181,8 +188,10 @@ impl Store {
         first_node
     }
 
-    pub fn shape(&self, of: &ExitAutomaton) -> &[Record] {
-        &self.shapes[of.start as usize..][..of.len as usize]
+    /// `shape` must have as many exits as `shared`.
+    pub fn has_shape(&self, shared: &SharedAutomaton, shape: &[Record]) -> bool {
+        let stored = self.nodes[self.members(shared)].iter().map(|stored| stored.record);
+        stored.eq(bound(shape, shared.first_node, self.bind(shared)))
     }
 
     pub fn shape_of(&self, of: &SharedAutomaton) -> &ExitAutomaton {
@@ -216,7 +225,6 @@ impl Store {
     pub fn bytes(&self) -> usize {
         size_of_val(&self.nodes[..])
             + size_of_val(&self.exit_automata[..])
-            + size_of_val(&self.shapes[..])
             + size_of_val(&self.shared_automata[..])
             + size_of_val(&self.binds[..])
             + self.node_table.bytes()
@@ -226,12 +234,16 @@ impl Store {
 }
 
 /// The records of `shape` when its nodes lie from `first_node` on and its exits lead to `bind`.
-pub(super) fn bound(shape: &[Record], first_node: u32, bind: &[u32]) -> impl Iterator<Item = Record> {
+fn bound(shape: &[Record], first_node: u32, bind: &[u32]) -> impl Iterator<Item = Record> {
     let edge = move |edge: u32| match ((edge >> 1) as usize).checked_sub(shape.len()) {
         None => edge + (first_node << 1),
         Some(exit) => bind[exit] << 1 | (edge & 1),
     };
     shape.iter().map(move |record| Record { label: record.label, low: edge(record.low), high: edge(record.high) })
+}
+
+pub(super) fn shape_hash(shape: &[Record]) -> u64 {
+    shape.iter().fold(0, |hash, record| mix(hash, record.hash64()))
 }
 
 fn bind_hash(exit_automaton: u32, bind: &[u32]) -> u64 {

@@ -15,7 +15,7 @@ use homomorphism::Homomorphism;
 use minimise::Minimiser;
 
 /// About the scratch space and the stored form of one node of a component.
-pub(super) const BYTES_PER_NODE: usize = 96;
+pub(super) const BYTES_PER_NODE: usize = 84;
 
 /// Scratch space that is kept between components, so that a small one allocates nothing.
 #[derive(Default)]
@@ -46,8 +46,7 @@ impl Finisher {
         let Draft { nodes, states, exits, .. } = &self.draft;
         let minimal = self.minimiser.minimise(meter, nodes, *states, exits.len(), self.fingerprint_mask)?;
         store.make_room(minimal.nodes.len())?;
-        let exit_automaton = store.exit_automaton(minimal.nodes, minimal.states, exits.len());
-        let first_node = store.shared_automaton(exit_automaton, exits);
+        let first_node = store.component(minimal.nodes, minimal.states, exits);
         Ok(self.draft.edges(|local| (first_node + minimal.image[local]) << 1))
     }
 
