@@ -26,6 +26,7 @@ pub(crate) mod algebra;
 mod automaton;
 mod bisimulation;
 mod explicit;
+mod export;
 mod format;
 mod import;
 mod language;

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::fold::{Part, fold_diagram};
 use crate::base::HashMap;
-use crate::{Automaton, Guard, Kernel, Letter, Manager, Node, Result, Step, Track};
+use crate::{Automaton, Guard, Kernel, Letter, Manager, Node, Result, Track};
 
 impl Manager {
     /// The letters whose bit on `track` is 1.
@@ -39,36 +39,6 @@ impl Guard {
         self.query(|kernel, diagram| {
             let mut ones = Vec::new();
             Ok((kernel.least_path(diagram, &mut ones) != Node::ZERO).then(|| ones.into_iter().collect()))
-        })
-    }
-
-    /// The set as a formula such as `x & !y | z`, with `name` for each track.
-    ///
-    /// After eight conjunctions the text ends in `| ...`.
-    pub fn describe(&self, name: impl Fn(Track) -> String) -> Result<String> {
-        const SHOWN: usize = 8;
-        if self.is_empty() || self.is_universal() {
-            return Ok(self.is_universal().to_string());
-        }
-        self.query(|kernel, node| {
-            let (mut cubes, mut path) = (Vec::new(), Vec::new());
-            let mut stack = vec![(node, 0, None)];
-            while let Some((node, depth, literal)) = stack.pop() {
-                path.truncate(depth);
-                path.extend(literal);
-                if let Step::Test { track, low, high } = kernel.view(node) {
-                    // Where one branch is all letters, the other needs no literal: `x | !x & y` is `x | y`.
-                    let low_literal = (high != Node::ONE).then(|| format!("!{}", name(track)));
-                    let high_literal = (low != Node::ONE).then(|| name(track));
-                    stack.extend([(low, path.len(), low_literal), (high, path.len(), high_literal)]);
-                } else if node != Node::ZERO && cubes.len() == SHOWN {
-                    cubes.push("...".to_owned());
-                    break;
-                } else if node != Node::ZERO {
-                    cubes.push(path.join(" & "));
-                }
-            }
-            Ok(cubes.join(" | "))
         })
     }
 }

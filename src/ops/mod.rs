@@ -3,6 +3,8 @@
 pub(crate) mod alphabet;
 mod boolean;
 mod count;
+mod cover;
+pub(crate) mod debug;
 pub(crate) mod dfa;
 pub(crate) mod diagrams;
 pub(crate) mod export;

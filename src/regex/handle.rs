@@ -1,14 +1,14 @@
 //! A set of strings as a canonical handle.
 
 use super::text::{self, TRACKS, characters, decode};
-use super::{Options, Pattern};
-use crate::{Alphabet, Automaton, BigUint, Error, Letter, Manager, Result, Track};
+use super::{Options, Pattern, write};
+use crate::{Automaton, BigUint, Error, Letter, Manager, Result, Track};
 
 /// A regular set of strings: an [`Automaton`] whose letters are Unicode scalar values.
 ///
 /// For handles of one manager, `==` means "same strings" and takes constant time, as `Hash` does. Lengths count
 /// characters, not bytes. Each operation costs what the automaton's does, and fails as it does.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Regex(pub(super) Automaton);
 
 impl Regex {
@@ -185,18 +185,13 @@ impl Regex {
         Ok(self.0.samples(length, &TRACKS, seed)?.map_while(|word| decode(&word).ok()))
     }
 
-    /// The minimal DFA in Graphviz's DOT, with ranges of characters on its edges.
+    /// The minimal DFA in Graphviz's DOT, with classes of characters on its edges.
     pub fn to_dot(&self) -> Result<String> {
-        Self::draw(self.0.manager(), &[("regex", &self.0)])
+        Self::draw(&[("regex", &self.0)])
     }
 
     /// [`to_dot`](crate::to_dot) for automata over text.
-    pub(crate) fn draw(manager: &Manager, automata: &[(&str, &Automaton)]) -> Result<String> {
-        let codes = Alphabet::new(manager, 1 << TRACKS.len())?;
-        let name = |code: u32| match char::from_u32(code) {
-            Some(c) if c.is_ascii_graphic() => c.to_string(),
-            _ => format!("U+{code:04X}"),
-        };
-        crate::to_dot(automata, |guard| codes.describe(guard, name))
+    pub(crate) fn draw(automata: &[(&str, &Automaton)]) -> Result<String> {
+        crate::to_dot(automata, write::label)
     }
 }

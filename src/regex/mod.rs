@@ -23,6 +23,7 @@ mod pattern;
 mod program;
 mod redundancy;
 mod text;
+mod write;
 
 pub use handle::Regex;
 pub use pattern::{Options, Pattern};

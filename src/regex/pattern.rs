@@ -18,7 +18,7 @@ const DEEPEST_NESTING: u32 = 250;
 /// How a pattern is read and compiled. The default matches whole strings, and minds case.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Options {
-    search: bool,
+    pub(super) search: bool,
     ignore_case: bool,
     state_limit: usize,
 }
@@ -58,8 +58,8 @@ impl Options {
 /// A parsed pattern. It belongs to no manager.
 #[derive(Clone, Debug)]
 pub struct Pattern {
-    hir: Hir,
-    options: Options,
+    pub(super) hir: Hir,
+    pub(super) options: Options,
     warnings: Vec<Error>,
 }
 
@@ -110,7 +110,7 @@ impl Pattern {
         &self.warnings
     }
 
-    fn nfa(&self, manager: &Manager) -> Result<Nfa<Intervals>> {
+    pub(super) fn nfa(&self, manager: &Manager) -> Result<Nfa<Intervals>> {
         let program = Program::new(&self.hir, self.options.search, manager.budget())?;
         context::resolve(program, self.hir.properties().look_set())
     }

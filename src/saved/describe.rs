@@ -62,7 +62,7 @@ pub(super) fn draw<'a>(titles: impl Iterator<Item = &'a str>, entries: &[Entry])
     let Some(first) = entries.first() else { return to_dot(&[], |_| Ok(String::new())) };
     let (names, manager) = (first.encoding.names(), first.automaton.manager());
     match (first.encoding(), first.encoding.symbol_count()) {
-        (Encoding::Unicode, _) => Regex::draw(manager, &automata),
+        (Encoding::Unicode, _) => Regex::draw(&automata),
         (_, Some(size @ 1..)) => {
             let alphabet = Alphabet::new(manager, size)?;
             to_dot(&automata, |guard| alphabet.describe(guard, |symbol| symbol_name(&names, symbol)))

@@ -6,3 +6,4 @@ mod dialects;
 mod gap;
 mod meaning;
 mod sets;
+mod written;

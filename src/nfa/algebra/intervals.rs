@@ -28,7 +28,7 @@ impl IntervalSet {
     }
 
     /// `operator` must give `false` for a number outside both sets.
-    fn combine(&self, other: &Self, operator: impl Fn(bool, bool) -> bool) -> Self {
+    pub(crate) fn combine(&self, other: &Self, operator: impl Fn(bool, bool) -> bool) -> Self {
         let (mut ours, mut theirs, mut borders) = (0, 0, Vec::new());
         while let Some(&border) = self.0.get(ours).into_iter().chain(other.0.get(theirs)).min() {
             ours += usize::from(self.0.get(ours) == Some(&border));

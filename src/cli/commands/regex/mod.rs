@@ -1,5 +1,6 @@
 //! `shaut regex`.
 
+mod patterns;
 mod redundant;
 
 use std::path::PathBuf;
@@ -10,6 +11,7 @@ use serde_json::{Value, json};
 use shared_automata::regex::{Options, Pattern, Regex};
 use shared_automata::{Error, ErrorKind, Manager, Result};
 
+use self::patterns::{Operand, Operands};
 use crate::output;
 use crate::save::Save;
 use crate::session::Common;
@@ -34,6 +36,15 @@ enum Command {
     /// Check whether some string matches both A and B
     #[command(after_help = "Example:\n  shaut regex overlap '/users/[^/]+' '/[a-z]+/new'")]
     Overlap(Two),
+    /// Print a pattern for the strings that match both A and B
+    #[command(after_help = "Example:\n  shaut regex intersect '[a-m]+' '.*[h-z]'")]
+    Intersect(Operands),
+    /// Print a pattern for the strings that match A and not B
+    #[command(after_help = "Example:\n  shaut regex minus '[0-9]+' '0.*'")]
+    Minus(Operands),
+    /// Print a short pattern for the same strings
+    #[command(after_help = "Example:\n  shaut regex simplify 'x(x*)*|y|xx*'")]
+    Simplify(Operand),
     /// Count the strings that a pattern matches
     #[command(after_help = "Example:\n  shaut regex count '[a-z]+[0-9]*' --length 8")]
     Count(Count),
@@ -135,6 +146,9 @@ pub fn run(Arguments { command }: Arguments) -> Result<()> {
     let settings = match &command {
         Command::Equiv(two) | Command::Includes(two) | Command::Overlap(two) => &two.settings,
         Command::Count(set) | Command::Words(Words { set, .. }) => &set.settings,
+        Command::Intersect(Operands { result, .. })
+        | Command::Minus(Operands { result, .. })
+        | Command::Simplify(Operand { result, .. }) => &result.settings,
         Command::Redundant(arguments) => &arguments.settings,
     };
     let (manager, started) = (Manager::with_budget(settings.common.start()), Instant::now());
@@ -146,6 +160,9 @@ pub fn run(Arguments { command }: Arguments) -> Result<()> {
             two.compare(&manager, ["included", "not included"], Regex::word_outside, Regex::minus)
         }
         Command::Overlap(two) => two.compare(&manager, ["disjoint", "overlap"], Regex::common_word, Regex::and),
+        Command::Intersect(operands) => operands.combine(&manager, Regex::and),
+        Command::Minus(operands) => operands.combine(&manager, Regex::minus),
+        Command::Simplify(operand) => operand.simplify(&manager),
         Command::Count(set) => set.count(&manager),
         Command::Words(words) => words.list(&manager),
         Command::Redundant(arguments) => arguments.report(&manager),
@@ -167,6 +184,9 @@ impl Command {
         match self {
             Self::Equiv(two) | Self::Includes(two) | Self::Overlap(two) => Some(("witnesses", &two.dot, &two.save)),
             Self::Count(set) | Self::Words(Words { set, .. }) => Some(("pattern", &set.dot, &set.save)),
+            Self::Intersect(Operands { result, .. })
+            | Self::Minus(Operands { result, .. })
+            | Self::Simplify(Operand { result, .. }) => Some(("pattern", &result.dot, &result.save)),
             Self::Redundant(_) => None,
         }
     }
