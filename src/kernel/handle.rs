@@ -78,13 +78,13 @@ pub trait Rooted {
 ///
 /// Every method that returns a `Result` can fail on the manager's [`Budget`](crate::Budget).
 /// Costs are given in nodes (states and tests), without the logarithmic factor of minimisation.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Automaton(Root);
 
 /// A set of letters, as an owning handle to a BDD. It compares, clones and fails as [`Automaton`] does.
 ///
 /// Its node is a diagram whose leaves are [`Node::ZERO`] and [`Node::ONE`].
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Guard(Root);
 
 macro_rules! handles {

@@ -1,8 +1,8 @@
 //! A set of strings as a canonical handle.
 
 use super::text::{self, TRACKS, characters, decode};
-use super::{Options, Pattern, write};
-use crate::{Automaton, BigUint, Error, Letter, Manager, Result, Track};
+use super::{Options, Pattern};
+use crate::{Alphabet, Automaton, BigUint, Error, Letter, Manager, Result, Track};
 
 /// A regular set of strings: an [`Automaton`] whose letters are Unicode scalar values.
 ///
@@ -29,6 +29,12 @@ impl Regex {
     pub fn literal(manager: &Manager, text: &str) -> Result<Self> {
         let guards = text.chars().map(|c| text::guard(manager, &characters([(c, c)])));
         manager.sequence(&guards.collect::<Result<Vec<_>>>()?).map(Self)
+    }
+
+    /// The set of all `texts`, in which no character is special, in the time that sorting them takes.
+    pub fn literals<S: AsRef<str>>(manager: &Manager, texts: impl IntoIterator<Item = S>) -> Result<Self> {
+        let words = texts.into_iter().map(|text| Vec::from_iter(text.as_ref().chars().map(u32::from)));
+        Alphabet::new(manager, 1 << TRACKS.len())?.words(words).map(Self)
     }
 
     /// The words of `automaton` that are text. Fails if it depends on a track outside [`TRACKS`](Self::TRACKS).
@@ -183,15 +189,5 @@ impl Regex {
     /// The same seed gives the same strings.
     pub fn samples(&self, length: usize, seed: u64) -> Result<impl Iterator<Item = String> + use<>> {
         Ok(self.0.samples(length, &TRACKS, seed)?.map_while(|word| decode(&word).ok()))
-    }
-
-    /// The minimal DFA in Graphviz's DOT, with classes of characters on its edges.
-    pub fn to_dot(&self) -> Result<String> {
-        Self::draw(&[("regex", &self.0)])
-    }
-
-    /// [`to_dot`](crate::to_dot) for automata over text.
-    pub(crate) fn draw(automata: &[(&str, &Automaton)]) -> Result<String> {
-        crate::to_dot(automata, write::label)
     }
 }

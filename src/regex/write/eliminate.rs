@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet, BinaryHeap};
 
 use super::terms::{Counts, EPSILON, Shape, Term, Terms};
 use crate::Result;
+use crate::base::meter::Meter;
 use crate::nfa::Nfa;
 use crate::nfa::algebra::{IntervalSet, Intervals};
 
@@ -51,14 +52,15 @@ impl Graph {
 
 /// A term for the language of a trim `nfa`, or `None` if its labels grow by more than `growth` or nest too deep.
 ///
-/// A `seed` other than 0 perturbs the order. `charge` is called after each new edge.
+/// A `seed` other than 0 perturbs the order. `meter` is kept level with the work of `terms`.
 pub(super) fn eliminate(
     terms: &mut Terms,
     nfa: &Nfa<Intervals>,
     seed: u64,
     growth: usize,
-    mut charge: impl FnMut(&Terms) -> Result<()>,
+    meter: &mut Meter,
 ) -> Result<Option<Term>> {
+    let mut charge = |terms: &Terms| meter.spend_holding((terms.work - meter.work()) as usize, || terms.bytes);
     let (start, end) = (nfa.state_count(), nfa.state_count() + 1);
     let mut graph =
         Graph { outgoing: vec![BTreeMap::new(); end + 1], incoming: vec![BTreeSet::new(); end + 1], length: 0 };

@@ -20,13 +20,13 @@ use super::{Options, Pattern, Regex};
 use crate::nfa::Nfa;
 use crate::nfa::algebra::{IntervalSet, Intervals};
 use crate::ops::debug::abridged;
-use crate::{Error, Guard, Limit, Manager, Node, Result};
+use crate::{Automaton, Error, Guard, Limit, Manager, Node, Result};
 
 /// The longest pattern that is looked for, in characters.
 const LONGEST: usize = 1 << 20;
 
 /// The steps that each of three phases may spend on shortening. It trades milliseconds for a few characters
-/// on the patterns of `benches/peers/greenery.py`.
+/// on the patterns of `benches/peers/patterns.py`.
 const EFFORT: u64 = 1 << 18;
 
 /// The characters in a guard that tests only [`TRACKS`].
@@ -48,11 +48,6 @@ fn class_of(guard: &Guard) -> Result<IntervalSet> {
     })
 }
 
-/// A guard as a class, for an edge of a drawing.
-pub(super) fn label(guard: &Guard) -> Result<String> {
-    Ok(abridged(classes::spell(&class_of(guard)?, Flags::default()), 60))
-}
-
 impl Regex {
     /// A short pattern that matches exactly these strings, when it is read with the default [`Options`].
     ///
@@ -69,6 +64,16 @@ impl Regex {
     /// ```
     pub fn to_pattern(&self) -> Result<String> {
         Ok(self.written(&mut Search::new(self.0.manager(), EFFORT), None)?.1)
+    }
+
+    /// The minimal DFA in Graphviz's DOT, with classes of characters on its edges.
+    pub fn to_dot(&self) -> Result<String> {
+        Self::draw(&[("regex", &self.0)])
+    }
+
+    /// [`to_dot`](crate::to_dot) for automata over text.
+    pub(crate) fn draw(automata: &[(&str, &Automaton)]) -> Result<String> {
+        crate::to_dot(automata, |guard| Ok(abridged(classes::spell(&class_of(guard)?, Flags::default()), 60)))
     }
 
     fn dfa(&self) -> Result<Nfa<Intervals>> {
@@ -98,8 +103,7 @@ impl Regex {
 /// A pattern, as in `Regex([a-z]+)`, if a bounded search finds one. If not, the start of the automaton.
 impl fmt::Debug for Regex {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let pattern =
-            |copy: crate::Automaton| Ok(Self(copy.clone()).written(&mut Search::new(copy.manager(), 0), None)?.1);
+        let pattern = |copy: Automaton| Ok(Self(copy.clone()).written(&mut Search::new(copy.manager(), 0), None)?.1);
         write!(f, "Regex({})", self.0.describe_copy(pattern).unwrap_or_else(|| format!("{:?}", self.0)))
     }
 }

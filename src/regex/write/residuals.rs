@@ -67,7 +67,9 @@ pub(super) fn split(dfa: &Nfa<Intervals>, work: &mut u64) -> Result<Option<Nfa<I
     let all_parts = |states: States| members(states).fold(0, |all, state| all | parts[state]);
     let proper = |state: usize| parts[state] & !(1 << state);
     let own_move = |state: usize, letter: usize| {
-        all_parts(next[state][letter]) & !all_parts(members(proper(state)).fold(0, |all, it| all | next[it][letter]))
+        let made_by_parts = all_parts(members(proper(state)).fold(0, |all, it| all | next[it][letter]));
+        // A loop is always kept: it adds no word, and lets the state simulate others.
+        all_parts(next[state][letter]) & !made_by_parts | next[state][letter] & 1 << state
     };
     let own: Vec<Vec<States>> =
         (0..count).map(|state| (0..letters.len()).map(|letter| own_move(state, letter)).collect()).collect();

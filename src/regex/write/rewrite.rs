@@ -12,6 +12,14 @@ const LONGEST_PERIOD: usize = 16;
 /// The steps after which one union stops looking for common factors, which can take exponential time.
 const FACTORING_STEPS: u64 = 1 << 16;
 
+/// When factoring stops. Unrolling two loops can bring back the union that it began with.
+#[derive(Clone, Copy)]
+struct Allowance {
+    /// A value of [`Terms::work`].
+    until: u64,
+    levels: usize,
+}
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum End {
     Front,
@@ -125,19 +133,20 @@ impl Terms {
     }
 
     pub fn either(&mut self, left: Term, right: Term) -> Term {
-        self.unite(left, right, self.work + FACTORING_STEPS)
+        let levels = self.depth(left).max(self.depth(right));
+        self.unite(left, right, Allowance { until: self.work + FACTORING_STEPS, levels })
     }
 
-    fn unite(&mut self, left: Term, right: Term, deadline: u64) -> Term {
+    fn unite(&mut self, left: Term, right: Term, allowance: Allowance) -> Term {
         let ((mut options, left_optional), (more, right_optional)) = (self.options(left), self.options(right));
         let mut is_optional = left_optional || right_optional;
         if (is_optional || options.len() + more.len() > 2)
-            && let Some(merged) = self.merge(left, right, deadline)
+            && let Some(merged) = self.merge(left, right, allowance)
         {
             return merged;
         }
         for mut option in more {
-            while let Some((at, merged)) = self.best_merge(&options, option, deadline) {
+            while let Some((at, merged)) = self.best_merge(&options, option, allowance) {
                 options.swap_remove(at);
                 option = merged;
             }
@@ -173,16 +182,16 @@ impl Terms {
     }
 
     /// The option whose union with `new` saves most, and that union.
-    fn best_merge(&mut self, options: &[Term], new: Term, deadline: u64) -> Option<(usize, Term)> {
+    fn best_merge(&mut self, options: &[Term], new: Term, allowance: Allowance) -> Option<(usize, Term)> {
         let merges = options.iter().enumerate().filter_map(|(at, &old)| {
-            let merged = self.merge(old, new, deadline)?;
+            let merged = self.merge(old, new, allowance)?;
             Some((self.length(merged) as i64 - self.length(old) as i64, at, merged))
         });
         merges.min().map(|(_, at, merged)| (at, merged))
     }
 
     /// The union as one class, one repetition, or a sequence with the common ends factored out.
-    fn merge(&mut self, left: Term, right: Term, deadline: u64) -> Option<Term> {
+    fn merge(&mut self, left: Term, right: Term, allowance: Allowance) -> Option<Term> {
         self.work += 1;
         if let (Shape::Class(ours), Shape::Class(theirs)) = (self.shape(left), self.shape(right)) {
             return Some(self.intern(Shape::Class(ours.combine(theirs, |ours, theirs| ours || theirs))));
@@ -192,7 +201,7 @@ impl Terms {
             return Some(self.repeat(body, Counts { min: ours.min.min(theirs.min), max: ours.max.max(theirs.max) }));
         }
         let shares = |end| self.outermost(left, end) == self.outermost(right, end);
-        if self.work > deadline || !shares(End::Front) && !shares(End::Back) {
+        if self.work > allowance.until || allowance.levels == 0 || !shares(End::Front) && !shares(End::Back) {
             return None;
         }
         let mut rests = [left, right].map(|term| VecDeque::from(self.items(term)));
@@ -202,7 +211,7 @@ impl Terms {
         }
         suffix.reverse();
         let [ours, theirs] = rests.map(|rest| self.sequence(rest));
-        let middle = self.unite(ours, theirs, deadline);
+        let middle = self.unite(ours, theirs, Allowance { levels: allowance.levels - 1, ..allowance });
         let merged = self.sequence(prefix.into_iter().chain([middle]).chain(suffix));
         // Two options take a bar, and mostly brackets as well.
         (self.length(merged) <= self.length(left) + self.length(right) + 2).then_some(merged)

@@ -7,6 +7,7 @@ use super::eliminate::{DEEPEST, eliminate};
 use super::residuals;
 use super::terms::{Counts, EPSILON, MANY, Shape, Term, Terms};
 use crate::base::HashMap;
+use crate::base::meter::Meter;
 use crate::nfa::Nfa;
 use crate::nfa::algebra::{IntervalSet, Intervals};
 use crate::regex::text::{all_characters, characters, class_characters};
@@ -17,15 +18,16 @@ use crate::{Limit, Manager, Result};
 /// the time of the good ones.
 const GROWTH: [usize; 2] = [1 << 12, super::LONGEST];
 
-/// Perturbed orders for each automaton. On the patterns of `benches/peers/greenery.py`, more gain little.
+/// Perturbed orders for each automaton. On the patterns of `benches/peers/patterns.py`, more gain little.
 const ORDERS: u64 = 6;
 
 pub(super) struct Search<'a> {
     manager: &'a Manager,
     pub terms: Terms,
-    charged: u64,
+    /// Has been charged the work of `terms`, up to the last edge.
+    meter: Meter,
     /// The work after which a term is no longer improved.
-    pub effort: u64,
+    effort: u64,
     shortened: HashMap<Term, Term>,
 }
 
@@ -39,7 +41,7 @@ pub(super) fn unless_too_large<T>(result: Result<T>) -> Result<Option<T>> {
 
 impl<'a> Search<'a> {
     pub fn new(manager: &'a Manager, effort: u64) -> Self {
-        Self { manager, terms: Terms::new(), charged: 0, effort, shortened: HashMap::default() }
+        Self { manager, terms: Terms::new(), meter: manager.meter(), effort, shortened: HashMap::default() }
     }
 
     /// The minimal DFA, unless it has more than `most` states.
@@ -65,12 +67,8 @@ impl<'a> Search<'a> {
                     break;
                 }
                 let growth = best.map_or(growth, |best| 2 * self.terms.length(best) + 32);
-                let (manager, charged) = (self.manager, &mut self.charged);
-                let found = eliminate(&mut self.terms, nfa, seed, growth, |terms| {
-                    let steps = terms.work - std::mem::replace(charged, terms.work);
-                    manager.inspect(|kernel| kernel.spend(steps as usize, terms.bytes))
-                })?;
-                best = best.into_iter().chain(found).min_by_key(|&term| self.terms.length(term));
+                let found = eliminate(&mut self.terms, nfa, seed, growth, &mut self.meter)?;
+                best = best.into_iter().chain(found).min_by_key(|&term| self.terms.cost(term));
             }
             if best.is_some() {
                 break;
@@ -121,7 +119,7 @@ impl<'a> Search<'a> {
                 self.terms.sequence(parts)
             }
         };
-        let is_better = self.terms.length(rebuilt) < self.terms.length(term) && self.terms.depth(rebuilt) <= DEEPEST;
+        let is_better = self.terms.cost(rebuilt) < self.terms.cost(term) && self.terms.depth(rebuilt) <= DEEPEST;
         Ok(if is_better { rebuilt } else { term })
     }
 

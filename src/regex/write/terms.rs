@@ -71,6 +71,8 @@ struct Entry {
     length: usize,
     /// At least the nesting that the parser counts in the text.
     depth: usize,
+    /// Unbounded repetitions of more than a class.
+    loops: usize,
     is_nullable: bool,
     /// The first character of the leftmost class, which orders options as a reader expects.
     initial: u32,
@@ -108,6 +110,11 @@ impl Terms {
 
     pub fn length(&self, term: Term) -> usize {
         self.entry(term).length
+    }
+
+    /// The length, with a penalty that prefers `[1-9][0-9]*` to `([1-9]0*)+`.
+    pub fn cost(&self, term: Term) -> usize {
+        2 * self.length(term) + 3 * self.entry(term).loops
     }
 
     pub fn depth(&self, term: Term) -> usize {
@@ -158,11 +165,18 @@ impl Terms {
                 )
             }
         };
+        let loops = match &shape {
+            Shape::Class(_) => 0,
+            Shape::Sequence(parts) | Shape::Choice(parts) => parts.iter().map(|&part| self.entry(part).loops).sum(),
+            &Shape::Repeat(body, counts) => {
+                self.entry(body).loops + usize::from(counts.max == MANY && !matches!(self.shape(body), Shape::Class(_)))
+            }
+        };
         let term = Term(self.entries.len() as u32);
         self.work += size as u64;
         self.bytes += 2 * size_of::<Entry>() + 8 * size;
         self.numbers.insert(shape.clone(), term);
-        self.entries.push(Entry { shape, length, depth, is_nullable, initial });
+        self.entries.push(Entry { shape, length, depth, loops, is_nullable, initial });
         term
     }
 
