@@ -17,13 +17,14 @@
 //! # Ok::<(), shared_automata::Error>(())
 //! ```
 
+mod formulas;
 mod normal;
 mod sets;
 mod simplify;
 mod solver;
 pub(crate) mod syntax;
 
-pub use sets::{Domain, Extremum, Models, Relation, Set, Space};
+pub use sets::{Closure, Domain, Extremum, Models, Relation, Set, Space};
 pub(crate) use solver::{Literal, Sat};
 pub use solver::{Method, Model, Solver};
 pub(crate) use syntax::{Comparison, Op};

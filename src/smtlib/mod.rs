@@ -23,6 +23,7 @@ mod session;
 mod sorts;
 mod tree;
 mod value;
+mod write;
 
 pub use reader::{Command, Reader};
 pub use response::Response;

@@ -2,12 +2,16 @@
 
 mod algebra;
 pub(super) mod automata;
+mod closure;
 pub(super) mod extremum;
+pub(super) mod pairs;
+mod reach;
 mod relation;
 mod set;
 mod space;
 
 pub use automata::Domain;
+pub use closure::Closure;
 pub use extremum::Extremum;
 pub use relation::Relation;
 pub use set::{Models, Set};

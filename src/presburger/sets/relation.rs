@@ -1,5 +1,7 @@
 //! Relations between vectors, which mention only the variables that they change.
 
+use std::hash::{Hash, Hasher};
+
 use super::automata::{Roles, forced_image, track};
 use super::{Domain, Set, Space};
 use crate::presburger::{Formula, Symbol, Term, Variable};
@@ -19,7 +21,7 @@ use crate::{Automaton, Result, Track};
 /// assert_eq!(start.pre_image(&space.universal())?, space.parse("free >= 1")?);
 /// # Ok::<(), shared_automata::Error>(())
 /// ```
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, PartialEq, Eq)]
 pub struct Relation {
     /// Over the tracks of [`Phase`]. It reads the new value of changed variables only.
     language: Automaton,
@@ -32,15 +34,26 @@ pub struct Relation {
 
 /// A variable's three tracks are neighbours, so that comparing old and new values stays small.
 #[derive(Clone, Copy)]
-enum Phase {
+pub(super) enum Phase {
     Old,
     Between,
     New,
 }
 
 impl Phase {
-    fn of(self, variable: Variable) -> Track {
+    pub fn of(self, variable: Variable) -> Track {
         track(3 * variable.index() + self as usize)
+    }
+
+    pub fn locate(track: Track) -> (Variable, Self) {
+        let index = track.index() as usize;
+        (Variable::new(index / 3), [Self::Old, Self::Between, Self::New][index % 3])
+    }
+}
+
+impl Hash for Relation {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        (&self.language, &self.changed).hash(hasher);
     }
 }
 
@@ -53,6 +66,9 @@ impl Space {
     /// The relation that `formula` states between old values, such as `x`, and new ones, such as `x'`.
     ///
     /// A variable whose new value is not mentioned keeps its value; to let it take any, write `x' = x'`.
+    /// That goes for the formula as a whole: in `x' = x + 1 | y' = y + 1` both are mentioned, so each branch leaves the
+    /// other variable free. To let it keep its value, make a relation of each branch and join them by [`Relation::or`].
+    ///
     /// Costs and errors are those of [`set`](Self::set).
     pub fn relation(&self, formula: &Formula) -> Result<Relation> {
         let free = formula.free_symbols();
@@ -69,6 +85,12 @@ impl Space {
             formula = formula & self.primed(self.variable(variable)?).equals(term);
         }
         self.relation(&formula)
+    }
+
+    /// The relation in which every variable keeps its value.
+    pub fn identity(&self) -> Relation {
+        let all = self.manager().universal();
+        Relation { language: all.clone(), changed: Vec::new(), identity: all, space: self.clone() }
     }
 
     fn unprimed(&self, symbol: &Symbol) -> Option<Variable> {
@@ -93,7 +115,11 @@ impl Space {
 }
 
 impl Relation {
-    fn new(space: &Space, mut language: Automaton, mut mentioned: Vec<Variable>) -> Result<Self> {
+    pub(in crate::presburger) fn new(
+        space: &Space,
+        mut language: Automaton,
+        mut mentioned: Vec<Variable>,
+    ) -> Result<Self> {
         mentioned.sort_unstable();
         mentioned.dedup();
         let mut changed = Vec::new();
@@ -140,14 +166,91 @@ impl Relation {
         Self::new(&self.space, language, [&self.changed[..], &next.changed].concat())
     }
 
-    /// The union.
+    /// The union: a step of either relation, in which the variables that it does not change keep their values.
+    ///
+    /// This differs from `|` inside one formula; see [`Space::relation`].
     pub fn or(&self, other: &Self) -> Result<Self> {
+        self.combine(other, Automaton::or)
+    }
+
+    /// The pairs in both relations. A variable that only one of them changes must keep its value, unlike with `&`.
+    pub fn and(&self, other: &Self) -> Result<Self> {
+        self.combine(other, Automaton::and)
+    }
+
+    /// The pairs in `self` and not in `other`.
+    pub fn minus(&self, other: &Self) -> Result<Self> {
+        self.combine(other, Automaton::minus)
+    }
+
+    /// The pairs in exactly one of the two.
+    pub fn xor(&self, other: &Self) -> Result<Self> {
+        self.combine(other, Automaton::xor)
+    }
+
+    /// All other pairs of vectors. It can change every variable of the space, and so has a cost for each.
+    pub fn complement(&self) -> Result<Self> {
+        let all = Vec::from_iter(self.space.variables());
+        Self::new(&self.space, self.widened(&all)?.complement(), all)
+    }
+
+    /// Whether the relation has no pair, in constant time.
+    pub fn is_empty(&self) -> bool {
+        self.language.is_empty()
+    }
+
+    /// Whether every pair of `self` is in `other`.
+    pub fn is_subset(&self, other: &Self) -> Result<bool> {
         self.space.expect_same(&other.space)?;
-        let widened = |own: &Self, other: &Self| {
-            own.language.and(&self.space.keeping(other.changed.iter().copied().filter(|&it| !own.changes(it)))?)
-        };
-        let language = widened(self, other)?.or(&widened(other, self)?)?;
+        self.widened(&other.changed)?.is_subset(&other.widened(&self.changed)?)
+    }
+
+    /// The old vectors that have a new one.
+    pub fn domain(&self) -> Result<Set> {
+        self.pre_image(&self.space.universal())
+    }
+
+    /// The new vectors of all old ones.
+    pub fn range(&self) -> Result<Set> {
+        self.image(&self.space.universal())
+    }
+
+    /// The pairs whose old vector is in `set`.
+    pub fn restrict_domain(&self, set: &Set) -> Result<Self> {
+        Self::new(&self.space, self.with_side_in(set, Phase::Old)?, self.changed.clone())
+    }
+
+    /// The pairs whose new vector is in `set`.
+    pub fn restrict_range(&self, set: &Set) -> Result<Self> {
+        Self::new(&self.space, self.with_side_in(set, Phase::New)?, self.changed.clone())
+    }
+
+    /// The language of the pairs. Variable `i` has its old value on track `3i` and, if it is among the
+    /// [`changed`](Self::changed) ones, its new value on track `3i + 2`. [`to_set`](Self::to_set) gives a plain set of pairs.
+    pub fn automaton(&self) -> &Automaton {
+        &self.language
+    }
+
+    fn combine(&self, other: &Self, operation: fn(&Automaton, &Automaton) -> Result<Automaton>) -> Result<Self> {
+        self.space.expect_same(&other.space)?;
+        let language = operation(&self.widened(&other.changed)?, &other.widened(&self.changed)?)?;
         Self::new(&self.space, language, [&self.changed[..], &other.changed].concat())
+    }
+
+    /// The language that also reads the new values of `variables`.
+    pub(super) fn widened(&self, variables: &[Variable]) -> Result<Automaton> {
+        self.language.and(&self.space.keeping(variables.iter().copied().filter(|&it| !self.changes(it)))?)
+    }
+
+    /// Each track of a set, with the track on which this relation has that variable on one side.
+    fn side(&self, phase: Phase) -> impl Iterator<Item = (Track, Track)> {
+        let place = move |variable| if self.changes(variable) { phase } else { Phase::Old }.of(variable);
+        self.space.variables().map(move |variable| (track(variable.index()), place(variable)))
+    }
+
+    fn with_side_in(&self, set: &Set, phase: Phase) -> Result<Automaton> {
+        self.space.expect_same(set.space())?;
+        set.automaton().rename(&Vec::from_iter(self.side(phase)))?.and(&self.language)
     }
 
     /// The relation with old and new exchanged.
@@ -161,7 +264,7 @@ impl Relation {
         self.changed.binary_search(&variable).is_ok()
     }
 
-    fn changed_tracks(&self, phase: Phase) -> Vec<Track> {
+    pub(super) fn changed_tracks(&self, phase: Phase) -> Vec<Track> {
         self.changed.iter().map(|&variable| phase.of(variable)).collect()
     }
 
@@ -174,12 +277,7 @@ impl Relation {
         {
             return Ok(self.space.wrap(image));
         }
-        let spread = |phase: Phase| {
-            let place = move |variable| if self.changes(variable) { phase } else { Phase::Old }.of(variable);
-            self.space.variables().map(move |variable| (track(variable.index()), place(variable)))
-        };
-        let pairs = set.automaton().rename(&Vec::from_iter(spread(given)))?.and(&self.language)?;
-        let result = self.space.domain().exists(&pairs, &self.changed_tracks(given))?;
-        Ok(self.space.wrap(result.rename(&Vec::from_iter(spread(wanted).map(|(own, spread)| (spread, own))))?))
+        let result = self.space.domain().exists(&self.with_side_in(set, given)?, &self.changed_tracks(given))?;
+        Ok(self.space.wrap(result.rename(&Vec::from_iter(self.side(wanted).map(|(own, spread)| (spread, own))))?))
     }
 }

@@ -15,7 +15,7 @@ use crate::{Automaton, Letter, Result, Track, Words};
 /// `==` means "same set", however the two were written, and like `Hash` takes constant time.
 /// An operation on sets of different spaces fails with [`ErrorKind::ForeignHandle`](crate::ErrorKind::ForeignHandle),
 /// and any can fail on the manager's budget. Costs are those of the same operations on [`Automaton`].
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, PartialEq, Eq)]
 pub struct Set {
     language: Automaton,
     space: Space,

@@ -1,8 +1,11 @@
 //! Text that the parser reads back. A shared subexpression is written out each time that it occurs.
+//!
+//! The alternate form, `{:#}`, is closer to what people write: `a - b`, `a != b`, `x >= 3` and `0 <= x <= 7`.
 
 use std::fmt::{self, Display, Formatter, Write};
 
-use num_bigint::BigInt;
+use num_bigint::{BigInt, BigUint};
+use num_traits::{One, Signed};
 
 use super::{Comparison, Expr, Formula, Op, Symbol, Term, lexer};
 
@@ -31,6 +34,7 @@ impl Display for Formula {
 enum Piece<'a> {
     Text(&'static str),
     Number(&'a BigInt),
+    Magnitude(&'a BigUint),
     /// An operand, in brackets unless it binds tighter than this.
     Operand(&'a Expr, u8),
 }
@@ -56,15 +60,79 @@ impl Display for Expr {
             match piece {
                 Piece::Text(text) => f.write_str(text)?,
                 Piece::Number(number) => write!(f, "{number}")?,
+                Piece::Magnitude(number) => write!(f, "{number}")?,
                 Piece::Operand(expr, context) if tightness(expr.op()) <= context => {
                     f.write_char('(')?;
                     stack.extend([Piece::Text(")"), Piece::Operand(expr, 0)]);
+                }
+                Piece::Operand(expr, _)
+                    if f.alternate()
+                        && let Some(pieces) = customary(expr) =>
+                {
+                    stack.extend(pieces.into_iter().rev());
                 }
                 Piece::Operand(expr, _) => open(expr, f, &mut stack)?,
             }
         }
         Ok(())
     }
+}
+
+/// The pieces of the alternate form, where it differs.
+fn customary(expr: &Expr) -> Option<Vec<Piece<'_>>> {
+    use Piece::{Magnitude, Operand, Text};
+    let (own, compared) = (tightness(expr.op()), tightness(&Op::Compare(Comparison::Equal)));
+    let is_constant = |expr: &Expr| matches!(expr.op(), Op::Constant(_));
+    let is_bound = |expr: &Expr| matches!(expr.op(), Op::Compare(Comparison::AtMost));
+    let mut pieces = Vec::new();
+    match (expr.op(), expr.args()) {
+        (Op::Not, [inner]) if matches!(inner.op(), Op::Compare(Comparison::Equal)) => {
+            pieces.extend([Operand(&inner.args()[0], compared), Text(" != "), Operand(&inner.args()[1], compared)]);
+        }
+        (Op::Compare(order @ (Comparison::Less | Comparison::AtMost)), [left, right]) if is_constant(left) => {
+            let sign = if *order == Comparison::Less { " > " } else { " >= " };
+            pieces.extend([Operand(right, own), Text(sign), Operand(left, own)]);
+        }
+        (Op::Sum, [first, rest @ ..]) => {
+            pieces.push(Operand(first, own));
+            for part in rest {
+                match (part.op(), part.args()) {
+                    (Op::Constant(value), _) if value.is_negative() => {
+                        pieces.extend([Text(" - "), Magnitude(value.magnitude())])
+                    }
+                    (Op::Scale(factor), [term]) if factor.is_negative() => {
+                        pieces.push(Text(" - "));
+                        pieces.extend(
+                            [Magnitude(factor.magnitude()), Text("*")]
+                                .into_iter()
+                                .filter(|_| !factor.magnitude().is_one()),
+                        );
+                        pieces.push(Operand(term, tightness(part.op())));
+                    }
+                    _ => pieces.extend([Text(" + "), Operand(part, own)]),
+                }
+            }
+        }
+        (Op::And, parts) => {
+            let mut parts = parts.iter().peekable();
+            while let Some(part) = parts.next() {
+                pieces.extend((!pieces.is_empty()).then_some(Text(" & ")));
+                let continues = |next: &&Expr| {
+                    is_bound(part) && is_bound(next) && part.args()[1].address() == next.args()[0].address()
+                };
+                match parts.next_if(continues) {
+                    Some(next) => {
+                        let [low, middle, high] =
+                            [&part.args()[0], &part.args()[1], &next.args()[1]].map(|it| Operand(it, compared));
+                        pieces.extend([low, Text(" <= "), middle, Text(" <= "), high]);
+                    }
+                    None => pieces.push(Operand(part, own)),
+                }
+            }
+        }
+        _ => return None,
+    }
+    Some(pieces)
 }
 
 /// Writes what comes before the first operand, and pushes the rest.

@@ -15,8 +15,17 @@ const EXAMPLES: &str = "\
 Examples:
   shaut presburger 'forall x: exists y: x = 2y | x = 2y + 1'
   shaut presburger --naturals '!(exists a, b: n = 3a + 5b)' --count --list 10 --maximize n
+  shaut presburger 'exists k: a = 2k & k < n' --formula
 
 Syntax: + - * div mod, = != < <= > >=, x = y (mod m), ! & | => <=>, exists x, y: F, forall x: F.";
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Syntax {
+    /// As this command reads it
+    Plain,
+    /// A term of SMT-LIB
+    Smtlib,
+}
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
@@ -33,6 +42,9 @@ pub struct Arguments {
     /// Let all variables range over all integers, as they do by default
     #[arg(long, conflicts_with = "naturals")]
     integers: bool,
+    /// Print a short formula without quantifiers that has the same models
+    #[arg(long = "formula", value_name = "SYNTAX", num_args = 0..=1, require_equals = true, default_missing_value = "plain")]
+    syntax: Option<Syntax>,
     /// Count the models
     #[arg(long)]
     count: bool,
@@ -78,11 +90,19 @@ pub fn run(arguments: Arguments) -> Result<()> {
         (_, None) => "valid",
         _ => "satisfiable",
     })?;
+    let is_constant = (model.is_none() || counter_model.is_none()).then_some(model.is_some());
     for (label, values) in [("model", model), ("counter-model", counter_model)] {
         values.filter(|values| !values.is_empty()).map_or(Ok(()), |values| report.model(label, &values))?;
     }
     least.map_or(Ok(()), |term| report.extremum("minimum", solver.least(&formula, &term)?))?;
     greatest.map_or(Ok(()), |term| report.extremum("maximum", solver.greatest(&formula, &term)?))?;
+    if let Some(syntax) = arguments.syntax {
+        let plain = match is_constant {
+            Some(truth) => truth.into(),
+            None => space.eliminate_quantifiers(&formula)?,
+        };
+        report.fact("formula", if let Syntax::Smtlib = syntax { plain.to_smtlib()? } else { format!("{plain:#}") })?;
+    }
     if arguments.count || arguments.list.is_some() || arguments.dot.is_some() || arguments.save.is_wanted() {
         let set = space.set(&formula)?;
         if arguments.count {

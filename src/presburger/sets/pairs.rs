@@ -1,0 +1,165 @@
+//! A relation as a set of pairs, and what that gives: lexicographic optima, and moves between spaces.
+
+use super::automata::{as_naturals, track};
+use super::relation::Phase;
+use super::{Domain, Relation, Set, Space};
+use crate::presburger::{Formula, Symbol, Variable};
+use crate::{Error, Result, Track};
+
+/// Where a set of pairs keeps a variable's value before the relation, if the relation can change it, and its value after.
+#[derive(Clone, Copy)]
+pub(in crate::presburger) struct Places {
+    pub before: Variable,
+    pub after: Variable,
+}
+
+impl Places {
+    pub fn of(variable: Variable) -> Self {
+        Self { before: Variable::new(2 * variable.index()), after: Variable::new(2 * variable.index() + 1) }
+    }
+}
+
+/// The pairs of a relation, in a space in which each variable has its [`Places`]. One that is not `changed` has only the later.
+pub(in crate::presburger) struct Pairs {
+    pub set: Set,
+    pub changed: Vec<Variable>,
+}
+
+impl Pairs {
+    /// Each track of the relation, with that of the set.
+    fn tracks(space: &Space, changed: &[Variable]) -> Vec<(Track, Track)> {
+        let tracks = space.variables().flat_map(|variable| {
+            let (Places { before, after }, changes) = (Places::of(variable), changed.binary_search(&variable).is_ok());
+            let old = (Phase::Old.of(variable), track(if changes { before } else { after }.index()));
+            [old].into_iter().chain(changes.then(|| (Phase::New.of(variable), track(after.index()))))
+        });
+        tracks.collect()
+    }
+
+    pub fn new(relation: &Relation) -> Result<Self> {
+        let (space, changed) = (relation.space(), relation.changed().to_vec());
+        let doubled = Space::new(space.manager(), space.domain(), (0..2 * space.width()).map(|it| it.to_string()))?;
+        Ok(Self { set: doubled.wrap(relation.automaton().rename(&Self::tracks(space, &changed))?), changed })
+    }
+
+    /// The relation on `space` that has the pairs of `set`.
+    pub fn relation(&self, space: &Space, set: &Set) -> Result<Relation> {
+        let tracks = Vec::from_iter(Self::tracks(space, &self.changed).into_iter().map(|(own, paired)| (paired, own)));
+        Relation::new(space, set.automaton().rename(&tracks)?, self.changed.clone())
+    }
+}
+
+impl Space {
+    /// The variable of `target` that has the name of one of this space.
+    fn namesake(&self, variable: Variable, target: &Self) -> Result<Variable> {
+        target.variable(self.names()[variable.index()].as_str())
+    }
+}
+
+impl Set {
+    /// The members in which `variables`, in this order, are lexicographically least, for each value of the others.
+    ///
+    /// With all variables, the result has one member at most. Where there is no least value, there is no member.
+    ///
+    /// ```
+    /// # use shared_automata::{Manager, presburger::Space};
+    /// let space = Space::integers(&Manager::new(), ["n", "i"])?;
+    /// assert_eq!(space.parse("2i >= n")?.lex_min(["i"])?, space.parse("i = (n + 1) div 2")?);
+    /// # Ok::<(), shared_automata::Error>(())
+    /// ```
+    pub fn lex_min<S: Into<Symbol>>(&self, variables: impl IntoIterator<Item = S>) -> Result<Self> {
+        self.lex_least(variables, 1)
+    }
+
+    /// As [`lex_min`](Self::lex_min), for the greatest.
+    pub fn lex_max<S: Into<Symbol>>(&self, variables: impl IntoIterator<Item = S>) -> Result<Self> {
+        self.lex_least(variables, -1)
+    }
+
+    fn lex_least<S: Into<Symbol>>(&self, variables: impl IntoIterator<Item = S>, sign: i64) -> Result<Self> {
+        let (space, mut order) = (self.space(), Vec::new());
+        for symbol in variables {
+            let variable = space.variable(symbol)?;
+            order.extend((!order.contains(&variable)).then_some(variable));
+        }
+        order.iter().enumerate().try_fold(self.clone(), |best, (at, &variable)| {
+            let worsen = space.relation(&((space.primed(variable) - variable) * sign).at_least(1))?;
+            best.minus(&worsen.image(&best.exists(order[at + 1..].iter().copied())?)?)
+        })
+    }
+
+    /// The same set in another space, whose variables are matched by name. Its other variables are free.
+    ///
+    /// The spaces may have different managers and domains. Naturals keep their lower bound among the integers, and
+    /// integers lose their negative vectors among the naturals. Fails if the set depends on a variable that `target` lacks.
+    /// Costs as much as [`rename`](Self::rename).
+    pub fn to_space(&self, target: &Space) -> Result<Self> {
+        let (space, mut tracks) = (self.space(), Vec::new());
+        for own in self.automaton().support()? {
+            tracks.push((own, track(space.namesake(Variable::new(own.index() as usize), target)?.index())));
+        }
+        let mut language = self.automaton().clone();
+        if space.manager() != target.manager() {
+            language = language.copy_to(target.manager())?;
+        }
+        let language = language.rename(&tracks)?;
+        match (space.domain(), target.domain()) {
+            (Domain::Integers, Domain::Naturals) => Ok(target.wrap(as_naturals(&language)?)),
+            // With plus signs on all tracks, the two encodings agree.
+            (Domain::Naturals, Domain::Integers) => {
+                let shared = space.variables().filter_map(|variable| space.namesake(variable, target).ok());
+                target.set(&Formula::all(shared.map(|variable| variable.at_least(0))))?.and(&target.wrap(language))
+            }
+            _ => Ok(target.wrap(language)),
+        }
+    }
+}
+
+impl Relation {
+    /// For each old vector, only its lexicographically least new vector, if there is one.
+    pub fn lex_min(&self) -> Result<Self> {
+        self.lex_least(1)
+    }
+
+    /// For each old vector, only its lexicographically greatest new vector, if there is one.
+    pub fn lex_max(&self) -> Result<Self> {
+        self.lex_least(-1)
+    }
+
+    fn lex_least(&self, sign: i64) -> Result<Self> {
+        let pairs = Pairs::new(self)?;
+        let best = pairs.set.lex_least(pairs.changed.iter().map(|&variable| Places::of(variable).after), sign)?;
+        pairs.relation(self.space(), &best)
+    }
+
+    /// All pairs, as a set over the variables `x`, `x'`, `y`, `y'` and so on. Fails if two of those names are equal.
+    pub fn to_set(&self) -> Result<Set> {
+        let (space, all) = (self.space(), Vec::from_iter(self.space().variables()));
+        let names = space.names().iter().flat_map(|name| [name.clone(), format!("{name}'")]);
+        let language = self.widened(&all)?.rename(&Pairs::tracks(space, &all))?;
+        Ok(Space::new(space.manager(), space.domain(), names)?.wrap(language))
+    }
+
+    /// The same relation in another space of the same domain, whose variables are matched by name. Its other variables keep
+    /// their values. Fails if the relation reads or changes a variable that `target` lacks.
+    pub fn to_space(&self, target: &Space) -> Result<Self> {
+        if self.space().domain() != target.domain() {
+            return Err(Error::invalid("a relation cannot move between naturals and integers"));
+        }
+        self.moved(target, |variable| self.space().namesake(variable, target))
+    }
+
+    pub(super) fn moved(&self, target: &Space, place: impl Fn(Variable) -> Result<Variable>) -> Result<Self> {
+        let mut tracks = Vec::new();
+        for own in self.automaton().support()? {
+            let (variable, phase) = Phase::locate(own);
+            tracks.push((own, phase.of(place(variable)?)));
+        }
+        let mut language = self.automaton().clone();
+        if language.manager() != target.manager() {
+            language = language.copy_to(target.manager())?;
+        }
+        let changed = self.changed().iter().map(|&variable| place(variable)).collect::<Result<_>>()?;
+        Self::new(target, language.rename(&tracks)?, changed)
+    }
+}
