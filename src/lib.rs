@@ -9,6 +9,7 @@ mod ops;
 pub mod petri;
 pub mod presburger;
 pub mod regex;
+pub mod regular;
 pub mod saved;
 pub mod smtlib;
 
@@ -25,6 +26,7 @@ pub use ops::dfa::Dfa;
 pub use ops::export::to_dot;
 pub use ops::letter::Letter;
 pub use ops::size::Size;
+pub use ops::transducer::Transducer;
 pub use ops::words::{Samples, Words};
 pub use petgraph;
 
@@ -43,6 +45,10 @@ mod manual {
     struct Nfa;
     #[doc = include_str!("../docs/regex.md")]
     struct Regex;
+    #[doc = include_str!("../docs/regular.md")]
+    struct Regular;
+    #[doc = include_str!("../docs/relations.md")]
+    struct Relations;
     #[doc = include_str!("../docs/format.md")]
     struct Format;
     #[doc = include_str!("../docs/limits.md")]

@@ -12,7 +12,7 @@ const LAYERS: [&[&str]; 8] = [
     &["kernel"],
     &["ops"],
     &["nfa"],
-    &["presburger", "mso", "regex"],
+    &["presburger", "mso", "regex", "regular"],
     &["petri", "smtlib", "mona"],
     &["saved"],
     &["cli"],
@@ -94,7 +94,7 @@ fn only_the_command_prints_or_exits() {
 /// The folders inside a layer, lowest first. A layer's own files stand above them all.
 const STAGES: [(&str, &[&str]); 2] = [
     ("mso", &["formula", "rewriting", "compiling", "answering"]),
-    ("presburger", &["syntax", "normal", "simplify", "sets", "solver"]),
+    ("presburger", &["syntax", "normal", "simplify", "sets", "solver", "formulas"]),
 ];
 
 /// Below these folders, not even two files may import each other.

@@ -46,6 +46,8 @@ enum Command {
     Nfa(commands::nfa::Arguments),
     /// Compare regular expressions
     Regex(commands::regex::Arguments),
+    /// Check the safety of a protocol for any number of processes
+    Regular(commands::regular::Arguments),
     /// Inspect, draw and compare the automata that --save writes
     Saved(commands::saved::Arguments),
     /// Print a completion script for a shell
@@ -80,6 +82,7 @@ fn main() -> ExitCode {
         Command::Mona { words } => return commands::mona::run(words),
         Command::Nfa(arguments) => commands::nfa::run(arguments),
         Command::Regex(arguments) => commands::regex::run(arguments),
+        Command::Regular(arguments) => commands::regular::run(arguments),
         Command::Saved(arguments) => commands::saved::run(arguments),
         Command::Completions { shell } => {
             let mut script = Vec::new();

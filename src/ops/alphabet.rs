@@ -1,7 +1,9 @@
 //! Explicit alphabets on top of tracks.
 
 use std::ops::RangeInclusive;
+use std::sync::Arc;
 
+use crate::base::names::Names;
 use crate::{Automaton, BigUint, Dfa, Error, Guard, Kernel, Letter, Manager, Node, Result, Step, Track};
 
 /// The symbols `0..size`, written in binary on the first tracks, highest bit first.
@@ -22,6 +24,7 @@ pub struct Alphabet {
     size: u32,
     tracks: Vec<Track>,
     universe: Automaton,
+    names: Option<Arc<Names>>,
 }
 
 impl Alphabet {
@@ -29,9 +32,61 @@ impl Alphabet {
     pub fn new(manager: &Manager, size: u32) -> Result<Self> {
         let last = size.checked_sub(1).ok_or_else(|| Error::invalid("an alphabet needs at least one symbol"))?;
         let tracks = (0..u32::BITS - last.leading_zeros()).map(Track::new).collect();
-        let mut alphabet = Self { size, tracks, universe: manager.universal() };
+        let mut alphabet = Self { size, tracks, universe: manager.universal(), names: None };
         alphabet.universe = alphabet.range(0..=last)?.letters()?.star()?;
         Ok(alphabet)
+    }
+
+    /// An alphabet with one symbol for each name, numbered in their order. Fails if there is none, or one occurs twice.
+    ///
+    /// ```
+    /// # use shared_automata::{Alphabet, Manager};
+    /// let events = Alphabet::named(&Manager::new(), ["open", "read", "close"])?;
+    /// assert_eq!(events.parse("open read close")?, [0, 1, 2]);
+    /// assert_eq!(events.spell(&[2, 0]), "close open");
+    /// # Ok::<(), shared_automata::Error>(())
+    /// ```
+    pub fn named<S: AsRef<str>>(manager: &Manager, names: impl IntoIterator<Item = S>) -> Result<Self> {
+        let names = Names::distinct("symbol", names)?;
+        let size = names.len().try_into().map_err(|_| Error::invalid("an alphabet has fewer than 2^32 symbols"))?;
+        Ok(Self { names: Some(Arc::new(names)), ..Self::new(manager, size)? })
+    }
+
+    /// The symbol with this name, or with this number in an alphabet without names. Fails if there is none.
+    pub fn symbol(&self, name: &str) -> Result<u32> {
+        let Some(names) = &self.names else {
+            let number = name.parse().map_err(|_| Error::invalid(format!("`{name}` is not the number of a symbol")))?;
+            return self.check(number).map(|()| number);
+        };
+        names.get(name).map(|symbol| symbol as u32).ok_or_else(|| Error::invalid(names.unknown("symbol", name)))
+    }
+
+    /// The name of a symbol, or its number if it has none.
+    pub fn name(&self, symbol: u32) -> String {
+        let name = self.names.as_ref().and_then(|names| names.as_slice().get(symbol as usize));
+        name.cloned().unwrap_or_else(|| symbol.to_string())
+    }
+
+    /// The [`symbol`](Self::symbol)s of names that white space separates.
+    pub fn parse(&self, text: &str) -> Result<Vec<u32>> {
+        text.split_whitespace().map(|name| self.symbol(name)).collect()
+    }
+
+    /// The [`name`](Self::name)s of `symbols`, with spaces between them.
+    pub fn spell(&self, symbols: &[u32]) -> String {
+        Vec::from_iter(symbols.iter().map(|&symbol| self.name(symbol))).join(" ")
+    }
+
+    /// [`to_dot`](crate::to_dot) for one language under a `title`, with the names of symbols on its edges.
+    pub fn to_dot(&self, title: &str, language: &Automaton) -> Result<String> {
+        crate::to_dot(&[(title, language)], |guard| {
+            let listed = self.names.as_ref().map_or(&[][..], |names| names.as_slice());
+            let mut names: Vec<&str> = Vec::new();
+            for (symbol, name) in (0..).zip(listed) {
+                names.extend(guard.contains(&self.encode(&[symbol])?[0])?.then_some(name.as_str()));
+            }
+            if listed.is_empty() { self.describe(guard, |symbol| symbol.to_string()) } else { Ok(names.join(", ")) }
+        })
     }
 
     /// The number of symbols.
@@ -147,7 +202,7 @@ impl Alphabet {
         Ok(ranges.join(", "))
     }
 
-    fn check(&self, symbol: u32) -> Result<()> {
+    pub(super) fn check(&self, symbol: u32) -> Result<()> {
         if symbol < self.size {
             return Ok(());
         }

@@ -1,7 +1,9 @@
 //! Operations as lazy adaptors, and queries.
 
 pub(crate) mod alphabet;
+mod and_exists;
 mod boolean;
+mod construct;
 mod count;
 mod cover;
 pub(crate) mod debug;
@@ -21,5 +23,6 @@ pub(crate) mod sets;
 pub(crate) mod size;
 mod subsets;
 mod tracks;
+pub(crate) mod transducer;
 mod witness;
 pub(crate) mod words;

@@ -5,5 +5,6 @@ pub mod nfa;
 pub mod petri;
 pub mod presburger;
 pub mod regex;
+pub mod regular;
 pub mod saved;
 pub mod smt;
