@@ -14,6 +14,7 @@
 mod arithmetic;
 mod context;
 mod elaborate;
+mod elimination;
 mod operators;
 mod options;
 mod problem;

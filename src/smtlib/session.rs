@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::context::{Meaning, Objective};
+use super::elimination;
 use super::options::Options;
 use super::problem::{Problem, Verdict};
 use super::reader::{Command, Reader};
@@ -28,7 +29,8 @@ const CHANGES: [&str; 11] = [
     "reset-assertions",
 ];
 
-const OTHERS: [&str; 21] = [
+const OTHERS: [&str; 23] = [
+    "apply tactic",
     "check-equivalent term term",
     "check-sat",
     "check-sat-assuming (term ...)",
@@ -42,6 +44,7 @@ const OTHERS: [&str; 21] = [
     "get-model",
     "get-objectives",
     "get-option keyword",
+    "get-qe term",
     "get-unsat-assumptions",
     "get-unsat-core",
     "get-value (term ...)",
@@ -53,8 +56,7 @@ const OTHERS: [&str; 21] = [
 ];
 
 /// Commands of the standard and of other solvers that are refused, and that would not have asserted anything.
-const HARMLESS: [&str; 11] = [
-    "apply",
+const HARMLESS: [&str; 10] = [
     "assert-soft",
     "compute-interpolant",
     "define-tactic",
@@ -264,6 +266,13 @@ impl Session {
             ("check-equivalent", &[left, right]) => {
                 let sides = [self.problem.formula(tree, left)?, self.problem.formula(tree, right)?];
                 self.problem.check_equivalent(&sides)?
+            }
+            ("get-qe", &[term]) => {
+                let formula = self.problem.formula(tree, term)?;
+                return elimination::get_qe(&self.problem.manager, &self.problem.context, &formula).map(Some);
+            }
+            ("apply", &[tactic]) => {
+                return elimination::apply(&self.problem.manager, &self.problem.context, tree, tactic).map(Some);
             }
             ("count-models", [] | [_]) => self.problem.count_models(tree, arguments.first().copied())?,
             ("list-models", [count] | [count, _]) => {

@@ -2,8 +2,8 @@
 
 use num_traits::{One, Signed, Zero};
 
-use super::context::Sort;
 use super::response;
+use super::value::Sort;
 use crate::base::HashMap;
 use crate::presburger::syntax::{Comparison, Expr, Op};
 use crate::presburger::{Formula, Symbol};

@@ -86,6 +86,26 @@ fn short_formulas_are_found_from_the_automaton_alone() {
 }
 
 #[test]
+fn scripts_ask_for_elimination() {
+    let run = |script: &str| {
+        let script = format!("(declare-const x Int)(declare-const |a flag| Bool){script}");
+        String::from_iter(
+            Session::new(&Manager::new()).run(&Source::new("script", script)).iter().map(ToString::to_string),
+        )
+    };
+    let between = "(exists ((y Int)) (< x y 7))";
+    assert_eq!(run(&format!("(assert false)(get-qe {between})")), "(<= x 5)\n");
+    assert_eq!(run("(get-qe (forall ((b Bool)) (or b (not |a flag|))))"), "(not |a flag|)\n");
+    assert_eq!(
+        run(&format!("(assert {between})(assert |a flag|)(apply qe)")),
+        "(goals\n(goal\n  (<= x 5)\n  |a flag|\n  :precision precise :depth 1)\n)\n"
+    );
+    assert!(run("(apply bit-blast)").contains("tactic `bit-blast` is not supported"));
+    assert!(run("(assert (= (* x x) 2))(apply qe)").contains("an earlier command was refused"));
+    assert!(run("(get-qe (= (div x 0) 1))").contains("divides by zero"));
+}
+
+#[test]
 fn an_automaton_without_a_formula_reaches_a_limit() {
     let manager = Manager::with_budget(Budget::unlimited().with_steps(1 << 20));
     let one = manager.bit(Track::new(0)).unwrap();

@@ -103,6 +103,7 @@ pub trait Written: Algebra {
     fn write(automaton: &Named<Self>, format: Format) -> Result<String>;
     fn spell(automaton: &Named<Self>, letter: &Self::Letter) -> Result<String>;
     fn entry(manager: &Manager, automaton: &Named<Self>) -> Result<Entry>;
+    fn pattern(manager: &Manager, automaton: &Named<Self>) -> Result<String>;
     /// The guard with one letter of `automaton`'s alphabet.
     fn singleton(automaton: &Named<Self>, letter: &Self::Letter) -> Result<Self::Guard>;
 }
@@ -121,6 +122,10 @@ impl Written for BitSets {
         Entry::new(Encoding::Symbols(automaton.letter_names().to_vec()), &automaton.nfa().to_automaton(&alphabet)?)
     }
 
+    fn pattern(manager: &Manager, automaton: &Named<Self>) -> Result<String> {
+        automaton.to_pattern(manager)
+    }
+
     fn singleton(automaton: &Named<Self>, letter: &u32) -> Result<BitSet> {
         automaton.nfa().algebra().guard([*letter])
     }
@@ -137,6 +142,10 @@ impl Written for Bdds {
 
     fn entry(_: &Manager, automaton: &Named<Self>) -> Result<Entry> {
         Entry::new(Encoding::Bits(automaton.letter_names().to_vec()), &automaton.nfa().to_automaton()?)
+    }
+
+    fn pattern(_: &Manager, automaton: &Named<Self>) -> Result<String> {
+        automaton.to_pattern()
     }
 
     fn singleton(automaton: &Named<Self>, letter: &Letter) -> Result<Guard> {

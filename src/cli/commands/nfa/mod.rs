@@ -32,6 +32,9 @@ enum Command {
     /// Count the states of the minimal DFA, without a rejecting sink; --output writes it
     #[command(after_help = "Example:\n  shaut nfa minimize a.mata --output minimal.mata")]
     Minimize(One),
+    /// Print a regular expression for the language; --output writes the automaton as it was read
+    #[command(after_help = "Example:\n  shaut nfa pattern a.mata")]
+    Pattern(One),
     /// Write the automaton in another format
     #[command(after_help = "Example:\n  shaut nfa convert a.timbuk --output a.mata")]
     Convert(One),
@@ -105,9 +108,10 @@ struct Report<A: Written> {
 
 pub fn run(Arguments { command }: Arguments) -> Result<()> {
     let (paths, settings) = match &command {
-        Command::Bisim(Bisim { input: one, .. }) | Command::Minimize(one) | Command::Convert(one) => {
-            (vec![&one.file], &one.settings)
-        }
+        Command::Bisim(Bisim { input: one, .. })
+        | Command::Minimize(one)
+        | Command::Pattern(one)
+        | Command::Convert(one) => (vec![&one.file], &one.settings),
         Command::Includes(two) | Command::Equiv(two) | Command::Overlap(two) => (vec![&two.a, &two.b], &two.settings),
     };
     if matches!(command, Command::Convert(_)) && !settings.outputs.wanted() {
@@ -141,6 +145,11 @@ fn answer<A: Written>(
         Command::Minimize(_) => {
             let dfa = a.minimize()?;
             sized(dfa.state_count(), keep.then(|| Named::new(dfa, first.letter_names())).transpose()?)
+        }
+        Command::Pattern(_) => {
+            let pattern = A::pattern(manager, first)?;
+            let json = json!({ "answer": pattern, "pattern": pattern });
+            Report { lines: vec![pattern], json, automaton: keep.then(|| first.clone()), stats: None }
         }
         Command::Convert(_) => sized(a.state_count(), Some(first.clone())),
         Command::Includes(_) => compared(["included", "not included"], a.word_outside(b)?, [first, last], keep)?,
