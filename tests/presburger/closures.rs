@@ -107,7 +107,7 @@ fn infinite_closures_are_exact_or_flagged() {
         ("x mod 6 != 4 & x' = x + 2", "x < x' & (x' - x) mod 2 = 0 & (x mod 2 = 1 | x' <= x + (4 - x) mod 6)"),
         ("x' = x + 1 & y' = 0", "x' > x & y' = 0"),
         ("x' = x + 1 & y' = y | x' = x & y' = y + 1", "x' >= x & y' >= y & x' + y' > x + y"),
-        ("x' = x + 1 & y' >= y + 2", "x' > x & y' - y >= 2(x' - x)"),
+        ("x' = x + 1 & y' >= y + 2", "x' > x & y' - y >= 2*(x' - x)"),
         ("x' >= x", "x' >= x"),
     ] {
         let closure = relation(&space, step).closure().unwrap();

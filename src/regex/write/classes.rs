@@ -126,12 +126,12 @@ fn members(set: &IntervalSet, flags: Flags, may_nest: bool) -> String {
     // A hyphen needs no escape at the end.
     let mut has_hyphen = false;
     for span in spans {
-        for code in if span.len() > 3 { vec![span.start, span.end - 1] } else { span.clone().collect() } {
-            if code == u32::from('-') && span.len() <= 3 {
+        for code in if span.len() > 2 { vec![span.start, span.end - 1] } else { span.clone().collect() } {
+            if code == u32::from('-') && span.len() <= 2 {
                 has_hyphen = true;
                 continue;
             }
-            text.extend((span.len() > 3 && code != span.start).then_some('-'));
+            text.extend((span.len() > 2 && code != span.start).then_some('-'));
             text += &character(code, if text.is_empty() { r"\[]-^" } else { r"\[]-" });
         }
     }
