@@ -3,6 +3,7 @@
     python3 benches/compare.py CORPUS [SECTION ...]
 
 Each section replaces its block of docs/performance.md. Exits 1 if any answers differ.
+The sections ltlf and realizability need Spot on the PATH.
 """
 
 import argparse
@@ -11,18 +12,20 @@ import sys
 from collections.abc import Callable
 from pathlib import Path
 
-from comparison import library, nets, solvers
+from comparison import library, ltlf, nets, projection, solvers
 from comparison.report import publish
 from comparison.runs import ROOT, Bench, build, copy_of, install_peers
 
 SECTIONS: dict[str, Callable[[Bench], str]] = {
     "kernel": library.kernel,
     "cache": library.cache,
-    "projection": library.projection,
+    "projection": projection.projections,
     "fixpoints": nets.fixpoints,
     "petri": nets.checker,
     "mona": solvers.mona,
     "arithmetic": solvers.arithmetic,
+    "ltlf": ltlf.translation,
+    "realizability": ltlf.realizability,
     "nfas": library.nfas,
     "start-up": solvers.start_up,
 }
@@ -30,7 +33,7 @@ SECTIONS: dict[str, Callable[[Bench], str]] = {
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("corpus", type=Path, help="the folder with petri/, mona/, smtlib/, nfa/ and projection/")
+    parser.add_argument("corpus", type=Path, help="the folder with petri/, mona/, smtlib/, nfa/, ltlf/ and projection/")
     parser.add_argument("sections", nargs="*", metavar="section", help=f"of {', '.join(SECTIONS)}; all by default")
     parser.add_argument("--cap", type=float, default=10, help="wall seconds for one run")
     parser.add_argument("--bin", type=Path, help="a shaut binary, in place of a fresh release build")

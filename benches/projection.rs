@@ -1,6 +1,6 @@
 //! Single projections: those of the corpus in `SHAUT_CORPUS`, and the Frobenius coin problem.
 //!
-//! For `peers/projection.py`, `--once FILE TRACK` and `--once frobenius A B` run one case, and print
+//! For `compare.py`, `--once FILE TRACK` and `--once frobenius A B` run one case, and print
 //! its answer and the seconds that it took.
 
 use std::path::{Path, PathBuf};

@@ -47,9 +47,5 @@ def cache(_: Bench) -> str:
     return table(["net", "cache kept, ms", "cleared, ms", "gain"], rows)
 
 
-def projection(bench: Bench) -> str:
-    return output_of([sys.executable, ROOT / "benches/peers/projection.py", bench.shaut, bench.corpus])
-
-
 def nfas(bench: Bench) -> str:
     return output_of([sys.executable, ROOT / "benches/peers/mata.py", bench.shaut, bench.corpus])

@@ -6,7 +6,7 @@ import tempfile
 from pathlib import Path
 
 from .report import SUMMARY, cactus, figure, summary, table
-from .runs import ROOT, Bench, Run, build, output_of, run
+from .runs import Bench, Run, build, build_with_libmona, run
 
 SLOW_FIXPOINT_S = 0.1
 FIXPOINT_CAP_S = 3
@@ -19,8 +19,7 @@ def fixpoints(bench: Bench) -> str:
     rows, unfinished = [], 0
     gains: list[tuple[float, float]] = []
     with tempfile.TemporaryDirectory() as scratch:
-        folder, peer = Path(scratch), Path(scratch) / "fixpoint"
-        output_of(["cc", "-O2", ROOT / "benches/peers/fixpoint.c", "-o", peer, "-lmonadfa", "-lmonabdd", "-lmonamem"])
+        folder, peer = Path(scratch), build_with_libmona("fixpoint", Path(scratch))
         for net in sorted((bench.corpus / "petri").rglob("*.spec")):
             if not run([ours, "export", net, folder], folder, cap).finished:
                 unfinished += 1

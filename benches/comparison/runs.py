@@ -91,6 +91,22 @@ def build(*arguments: str) -> Path:
     )
 
 
+def build_with_libmona(name: str, folder: Path) -> Path:
+    """Compiles the C program of this name in peers/."""
+    output_of(
+        ["cc", "-O2", ROOT / f"benches/peers/{name}.c", "-o", folder / name, "-lmonadfa", "-lmonabdd", "-lmonamem"]
+    )
+    return folder / name
+
+
+def spot_folder() -> Path:
+    """The folder of Spot's programs. It is found by `ltlfsynt`, since a Python package has an `ltlf2dfa` too."""
+    found = shutil.which("ltlfsynt")
+    if found is None:
+        raise SystemExit("put Spot 2.16 on the PATH; conda-forge has it as the package `spot`")
+    return Path(found).parent
+
+
 def install_peers(with_mata: bool) -> None:
     packages = [
         name for name, path in (("mona", "/usr/include/mona"), ("time", "/usr/bin/time")) if not Path(path).exists()

@@ -1,4 +1,4 @@
-/* The libmona side of projection.py. Prints a case's answer, and the seconds that it took.
+/* The libmona side of comparison/projection.py. Prints a case's answer, and the seconds that it took.
  *
  *     projection FILE TRACK       the states of the minimal projection; loading is not timed
  *     projection frobenius A B    the states of the payable amounts, and the greatest other amount
