@@ -2,6 +2,7 @@
 
 mod base;
 mod kernel;
+pub mod ltlf;
 pub mod mona;
 pub mod mso;
 pub mod nfa;
@@ -49,6 +50,8 @@ mod manual {
     struct Regular;
     #[doc = include_str!("../docs/relations.md")]
     struct Relations;
+    #[doc = include_str!("../docs/ltlf.md")]
+    struct Ltlf;
     #[doc = include_str!("../docs/format.md")]
     struct Format;
     #[doc = include_str!("../docs/limits.md")]

@@ -7,13 +7,14 @@ use std::path::{Path, PathBuf};
 use regex::Regex;
 
 /// Lowest first. A module may use itself and the rows above its own.
-const LAYERS: [&[&str]; 8] = [
+const LAYERS: [&[&str]; 9] = [
     &["base"],
     &["kernel"],
     &["ops"],
     &["nfa"],
     &["presburger", "mso", "regex", "regular"],
     &["petri", "smtlib", "mona"],
+    &["ltlf"],
     &["saved"],
     &["cli"],
 ];
@@ -98,7 +99,7 @@ const STAGES: [(&str, &[&str]); 2] = [
 ];
 
 /// Below these folders, not even two files may import each other.
-const ACYCLIC: [&str; 3] = ["mso", "presburger/solver", "smtlib"];
+const ACYCLIC: [&str; 4] = ["ltlf", "mso", "presburger/solver", "smtlib"];
 
 type Module = Vec<String>;
 

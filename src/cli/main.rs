@@ -42,6 +42,8 @@ enum Command {
         #[arg(trailing_var_arg = true, allow_hyphen_values = true)]
         words: Vec<OsString>,
     },
+    /// Translate, compare and realize formulas of LTL on finite traces
+    Ltlf(commands::ltlf::Arguments),
     /// Reduce, minimise and compare NFAs
     Nfa(commands::nfa::Arguments),
     /// Compare regular expressions
@@ -80,6 +82,7 @@ fn main() -> ExitCode {
         Command::Presburger(arguments) => commands::presburger::run(arguments),
         Command::Smt(arguments) => commands::smt::run(arguments),
         Command::Mona { words } => return commands::mona::run(words),
+        Command::Ltlf(arguments) => commands::ltlf::run(arguments),
         Command::Nfa(arguments) => commands::nfa::run(arguments),
         Command::Regex(arguments) => commands::regex::run(arguments),
         Command::Regular(arguments) => commands::regular::run(arguments),

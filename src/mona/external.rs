@@ -27,8 +27,8 @@ const UNLISTED_TRACKS: u32 = 1 << 16;
 /// ```
 #[derive(Clone, Debug)]
 pub struct ExternalDfa {
-    pub(super) variables: Vec<(String, Sort)>,
-    pub(super) table: Arc<Table>,
+    pub(crate) variables: Vec<(String, Sort)>,
+    pub(crate) table: Arc<Table>,
 }
 
 impl ExternalDfa {

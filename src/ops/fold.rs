@@ -4,13 +4,13 @@ use crate::base::HashMap;
 use crate::{Kernel, Node, Result, Step, Track};
 
 /// A node of a diagram, with the values of its branches.
-pub(super) enum Part<'a, T> {
+pub(crate) enum Part<'a, T> {
     Leaf(Node),
     Test(Track, &'a T, &'a T),
 }
 
 /// The value of `root`. `values` holds those of nodes seen before, and gains the new ones.
-pub(super) fn fold_diagram<T: Clone>(
+pub(crate) fn fold_diagram<T: Clone>(
     kernel: &mut Kernel,
     values: &mut HashMap<Node, T>,
     root: Node,

@@ -1,6 +1,6 @@
 //! Bringing automata to one encoding, by matching names.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::{Encoding, Entry};
 use crate::base::HashMap;
@@ -22,7 +22,7 @@ impl Entry {
         let mut common = first.encoding.clone();
         for entry in &entries {
             if entry.encoding != common {
-                common = Rc::new(union(&common, &entry.encoding)?);
+                common = Arc::new(union(&common, &entry.encoding)?);
             }
         }
         let recode = |entry: &Self| Ok(Self { automaton: entry.recode(&common)?, encoding: common.clone() });

@@ -1,15 +1,16 @@
 //! An automaton with its encoding, and the ways to and from the front ends' types.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::encoding::{Demand, Encoding};
+use crate::ltlf::{self, Property};
 use crate::presburger::{Set, Space};
 use crate::regex::Regex;
 use crate::{Alphabet, Automaton, Error, Result};
 
 /// An automaton with an [`Encoding`] that it fits. `==` means "same handle and same encoding".
 ///
-/// `From` makes one of a [`Set`], a [`Regex`] or a bare [`Automaton`].
+/// `From` makes one of a [`Set`], a [`Regex`], an LTLf [`Property`] or a bare [`Automaton`].
 ///
 /// ```
 /// use shared_automata::saved::{Encoding, Entry};
@@ -24,7 +25,7 @@ use crate::{Alphabet, Automaton, Error, Result};
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Entry {
-    pub(super) encoding: Rc<Encoding>,
+    pub(super) encoding: Arc<Encoding>,
     pub(super) automaton: Automaton,
 }
 
@@ -39,7 +40,7 @@ impl Entry {
     }
 
     fn fitting(encoding: Encoding, automaton: &Automaton) -> Self {
-        Self { encoding: Rc::new(encoding), automaton: automaton.clone() }
+        Self { encoding: Arc::new(encoding), automaton: automaton.clone() }
     }
 
     /// What the words stand for.
@@ -64,6 +65,12 @@ impl Entry {
     pub fn to_regex(&self) -> Result<Regex> {
         let Encoding::Unicode = self.encoding() else { return Err(self.is_not("Unicode text")) };
         Regex::from_automaton(&self.automaton)
+    }
+
+    /// The non-empty words as LTLf traces, in linear time. Fails unless the encoding is [`Encoding::Bits`].
+    pub fn to_property(&self) -> Result<Property> {
+        let Encoding::Bits(names) = self.encoding() else { return Err(self.is_not("named bits")) };
+        ltlf::Space::new(self.automaton.manager(), names)?.from_automaton(&self.automaton)
     }
 
     /// The alphabet of [`Encoding::Alphabet`] or [`Encoding::Symbols`]. Fails for others, and if it has no symbol.
@@ -91,6 +98,12 @@ impl From<&Set> for Entry {
 impl From<&Regex> for Entry {
     fn from(regex: &Regex) -> Self {
         Self::fitting(Encoding::Unicode, regex.automaton())
+    }
+}
+
+impl From<&Property> for Entry {
+    fn from(property: &Property) -> Self {
+        Self::fitting(Encoding::Bits(property.space().propositions().to_vec()), property.automaton())
     }
 }
 

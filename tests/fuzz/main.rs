@@ -17,6 +17,7 @@ mod loader;
 mod logics;
 mod mutate;
 mod nets;
+mod traces;
 
 use std::fs;
 
@@ -52,6 +53,9 @@ readers! {
     smtlib: logics::smtlib, ["coins.smt2"];
     mona: logics::mona, ["even.mona"];
     dfa: logics::external_dfa, ["subset.dfa"];
+    ltlf: traces::formula, ["arbiter.ltlf"];
+    part: traces::part, ["arbiter.part"];
+    tlsf: traces::tlsf, ["arbiter.tlsf"];
     timbuk: languages::nfa, ["ends.timbuk"];
     mata: languages::nfa, ["ends.mata", "bits.mata"];
     regex: languages::regex, ["routes.regex"];

@@ -1,5 +1,6 @@
 //! Deep and large inputs get an answer or a refusal that names the limit.
 
+use shared_automata::ltlf::{self, Specification};
 use shared_automata::mona::{Dialect, Program};
 use shared_automata::nfa::Files;
 use shared_automata::petri::{Checker, Net, Property, Target};
@@ -17,6 +18,14 @@ const PRESBURGER: Language =
     |text| Solver::new(&Manager::new(), Domain::Integers).solve(&Formula::parse(text)?).map(drop);
 const MONA: Language =
     |text| Program::parse(text, Dialect::Current, &Budget::unlimited())?.formula().decide(&Manager::new()).map(drop);
+const LTLF: Language = |text| {
+    let (manager, formula) = (Manager::new(), ltlf::Formula::parse(text, ltlf::Dialect::Spot)?);
+    let trace = ltlf::Space::of(&manager, &[&formula]).property(&formula)?.shortest_trace()?;
+    assert!(formula.to_string().contains('a') && trace.is_none_or(|it| it.steps().len() > 9 || formula.holds(&it)));
+    Ok(())
+};
+const TLSF: Language = |text| Specification::from_tlsf(text)?.strategy(&Manager::new()).map(drop);
+const TLSF_START: &str = "INFO { SEMANTICS: Finite,Moore } MAIN { OUTPUTS { a } GUARANTEE { ";
 const NFA: Language = |text| Files::read(&Manager::new(), [text]).map(drop);
 const REGEX: Language = |text| Regex::new(&Manager::new(), text.text()).map(drop);
 const NET: Language = |text| Net::parse(text).map(drop);
@@ -63,6 +72,11 @@ fn three_hundred_thousand_brackets() {
         (SMTLIB, deep("(assert ", "(not ", "true", ")", ")(check-sat)"), ""),
         (SMTLIB, deep("", "(", "", ")", ""), "unknown command"),
         (SMTLIB, deep("", "(", "", "", ""), "is missing"),
+        (LTLF, deep("", "!(", "a", ")", ""), ""),
+        (LTLF, deep("", "X", "a", "", ""), ""),
+        (LTLF, deep("", "(a U ", "b", ")", ""), ""),
+        (LTLF, deep("", "(", "a", "", ""), "never closed"),
+        (TLSF, deep(TLSF_START, "X[!](", "a", ")", "}}"), ""),
         (MONA, deep("", "(", "true", ")", ";"), "nested more than 100000"),
         (NFA, deep("@NFA-bits\np ", "(", "a", ")", " q"), "deeper than 100000"),
         (NFA, deep("Automaton States a Final States Transitions ", "a(", "a", ")", "-> a"), "expected `)`"),
@@ -99,6 +113,9 @@ fn numerals_counts_and_entities() {
         (MONA, "var1 x; x = 2147483648;".to_owned(), "2147483647"),
         (NET, format!("pl p ({})", 1u64 << 48), ""),
         (NET, format!("pl p ({})", digits(DEPTH)), "limit of 2^48"),
+        (LTLF, "X[100000!] a".to_owned(), ""),
+        (LTLF, format!("F[0:{}] a", digits(DEPTH)), "limit of 100000"),
+        (TLSF, format!("{TLSF_START} }} INPUTS {{ b[60000]; c[60000] }} }}"), "limit of 100000 signals"),
         (NET, entities.to_owned(), "entity declarations"),
         (REGEX, "a{4294967296}".to_owned(), "limit of 4294967295"),
         (REGEX, "((a{1000}){1000}){1000}".to_owned(), "repetitions"),

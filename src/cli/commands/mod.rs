@@ -1,5 +1,6 @@
 //! One module for each subcommand.
 
+pub mod ltlf;
 pub mod mona;
 pub mod nfa;
 pub mod petri;

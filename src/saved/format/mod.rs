@@ -4,7 +4,7 @@ mod bytes;
 pub(super) mod nodes;
 
 use std::collections::BTreeMap;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use self::bytes::{Reader, Writer, not_canonical};
 use self::nodes::Table;
@@ -59,7 +59,7 @@ fn write_encoding(writer: &mut Writer, encoding: &Encoding) -> Result<()> {
 
 pub(super) fn read(manager: &Manager, file: &[u8]) -> Result<BTreeMap<String, Entry>> {
     let mut reader = Reader::open(file)?;
-    let (mut names, mut encodings): (Vec<(String, usize)>, Vec<Rc<Encoding>>) = Default::default();
+    let (mut names, mut encodings): (Vec<(String, usize)>, Vec<Arc<Encoding>>) = Default::default();
     for _ in 0..reader.number()? {
         let (name, number) = (reader.text()?, reader.number()? as usize);
         if names.last().is_some_and(|(last, _)| *last >= name) {
@@ -67,7 +67,7 @@ pub(super) fn read(manager: &Manager, file: &[u8]) -> Result<BTreeMap<String, En
         } else if number > encodings.len() {
             return Err(reader.malformed("an automaton has an encoding that is not given"));
         } else if number == encodings.len() {
-            encodings.push(Rc::new(read_encoding(&mut reader)?));
+            encodings.push(Arc::new(read_encoding(&mut reader)?));
         }
         names.push((name, number));
     }
