@@ -49,6 +49,7 @@ readers! {
     spec: nets::net, ["mutex.spec"];
     tina: nets::net, ["buffer.net"];
     xml: nets::net, ["buffer.pnml", "buffer.xml"];
+    ctl: nets::ctl, [];
     presburger: logics::presburger, ["coins.txt"];
     smtlib: logics::smtlib, ["coins.smt2"];
     mona: logics::mona, ["even.mona"];

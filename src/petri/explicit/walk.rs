@@ -10,7 +10,7 @@ use crate::base::meter::Meter;
 /// Walks have from 2^5 to 2^17 firings. Short ones suit early choices, and long ones deep markings.
 const LENGTH_BITS: std::ops::RangeInclusive<u32> = 5..=17;
 
-/// How one walk chooses among the enabled rules. Each finds witnesses in the contest's nets that the others miss.
+/// How one walk chooses among the enabled rules. A mix finds witnesses that a uniform choice makes unlikely.
 #[derive(Clone, Copy, PartialEq)]
 enum Policy {
     Uniform,
@@ -93,6 +93,10 @@ impl Walker {
                 self.uses[rule] = (self.uses[rule].0 + 1, self.clock);
             }
         }
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of::<(usize, i64)>() * self.run.capacity() + 256 * self.monitor.net.size()
     }
 
     /// A short run to the `watch` that [`advance`](Self::advance) has just returned.

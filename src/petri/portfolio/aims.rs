@@ -8,7 +8,7 @@ use crate::Result;
 use crate::base::meter::Meter;
 use crate::petri::certificate::Invariant;
 use crate::petri::ctl::Ctl;
-use crate::petri::options::Technique;
+use crate::petri::options::{Method, Technique};
 use crate::petri::plain::{Circuit, Conditions, Lit, PlainNet, Residual};
 use crate::petri::structure::{Lemma, Vector};
 use crate::petri::subject::Subject;
@@ -86,6 +86,24 @@ impl Aims {
                 .map(|&condition| Some(Aim::Reach { condition, is_deadlock: false, needs_run: false })),
         );
         Ok((Self { net, circuit, lemmas, aims, goals: goals.len() }, estimates))
+    }
+
+    /// If the goal is a count, the net to search for it.
+    pub fn residual(&self) -> Option<&Residual> {
+        if let [Some(Aim::Count(residual))] = &self.aims[..] { Some(residual) } else { None }
+    }
+
+    pub fn is_pursuable(&self, goal: usize) -> bool {
+        matches!(self.aims[goal], Some(Aim::Reach { .. } | Aim::Bound(..)))
+    }
+
+    /// Whether `method` is one for plain nets that can take on all goals.
+    pub fn suit(&self, method: Method) -> bool {
+        match method {
+            Method::Saturation => !self.net.is_parametric && self.aims.iter().all(Option::is_some),
+            Method::Reduction => (0..self.goals).all(|goal| self.is_pursuable(goal)),
+            _ => false,
+        }
     }
 
     /// The findings for the targets that bounds and semiflows have already emptied.

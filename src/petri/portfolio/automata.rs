@@ -17,7 +17,7 @@ use crate::{Automaton, BigUint, Result};
 
 /// The steps of a goal's first turn.
 const FIRST_TURN: u64 = 20_000;
-/// The arithmetic solver's try at excluding a target by the semiflows. More steps decided no further net of the corpus.
+/// The arithmetic solver's try at excluding a target by the semiflows. It trades such proofs against the delay of a search.
 const SOLVER_STEPS: u64 = 200_000;
 
 /// Where a goal has got to.

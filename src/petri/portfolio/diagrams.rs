@@ -13,7 +13,7 @@ use crate::petri::options::Technique;
 use crate::petri::plain::{Circuit, Lit, PlainNet};
 use crate::petri::saturation::{Exploration, Lane, Reachable, Snapshot};
 use crate::petri::target::Target;
-use crate::{Guard, Result};
+use crate::{Error, Guard, Limit, Manager, Result};
 
 /// The least steps of an aim's first turn. A pass over the diagram starts again if its turn is too short for it.
 const FIRST_TURN: u64 = 50_000;
@@ -23,6 +23,7 @@ pub(super) struct Diagrams {
     pub lane: Lane,
     stage: Stage,
     race: Race<usize>,
+    given_up: Vec<usize>,
     evaluations: HashMap<usize, Evaluation<Guard>>,
     /// A copy of the reachable markings, once a proof or the other lane has needed one.
     snapshot: Option<Snapshot>,
@@ -35,10 +36,7 @@ enum Stage {
 }
 
 fn searched_net(aims: &Aims) -> Arc<PlainNet> {
-    match &aims.aims[..] {
-        [Some(Aim::Count(residual))] => Arc::new(residual.net.clone()),
-        _ => aims.net.clone(),
-    }
+    aims.residual().map_or_else(|| aims.net.clone(), |residual| Arc::new(residual.net.clone()))
 }
 
 impl Diagrams {
@@ -52,6 +50,7 @@ impl Diagrams {
             lane,
             stage,
             race: Race::new(FIRST_TURN, []),
+            given_up: Vec::new(),
             evaluations: HashMap::default(),
             snapshot: known,
         }
@@ -101,13 +100,34 @@ impl Diagrams {
                     let Some((goal, steps)) = self.next_aim(turn) else { return Ok(false) };
                     manager.set_budget(budget.clone());
                     let before = manager.stats().steps;
-                    let finding = manager.within_steps(steps, || self.answer(goal, turn))?.flatten();
+                    let finding = match manager.within_steps(steps, || self.answer(goal, turn)) {
+                        Err(error) if error.limit() == Some(Limit::Memory) => {
+                            self.give_up(goal, &manager, turn, error)?
+                        }
+                        finding => finding?.flatten(),
+                    };
                     turn.found.extend(finding.map(|finding| (goal, finding, Technique::Saturation)));
                     turn.charge(manager.stats().steps - before + 1)?;
                 }
             }
         }
         Ok(true)
+    }
+
+    /// Leaves an aim that has run out of memory. That is an error only if no other is open.
+    fn give_up(&mut self, goal: usize, manager: &Manager, turn: &Turn<'_>, error: Error) -> Result<Option<Finding>> {
+        self.given_up.push(goal);
+        self.race.retire(goal);
+        self.evaluations.remove(&goal);
+        manager.clear_cache();
+        manager.collect_garbage();
+        if self.open_aims(turn).is_empty() { Err(error) } else { Ok(None) }
+    }
+
+    fn open_aims(&self, turn: &Turn<'_>) -> Vec<usize> {
+        let is_open =
+            |&goal: &usize| self.aims.aims[goal].is_some() && turn.is_open(goal) && !self.given_up.contains(&goal);
+        (0..self.aims.goals).filter(is_open).collect()
     }
 
     /// Each lane takes every other aim first, and then helps with the rest. Probes are left to the other tasks.
@@ -119,8 +139,7 @@ impl Diagrams {
             self.race.retire(goal);
             self.evaluations.remove(&goal);
         }
-        let open =
-            Vec::from_iter((0..self.aims.goals).filter(|&goal| self.aims.aims[goal].is_some() && turn.is_open(goal)));
+        let open = self.open_aims(turn);
         let is_own = |goal: &usize| self.lane == Lane::Only || (goal % 2 == 0) == (self.lane == Lane::First);
         let has_own = open.iter().any(is_own);
         open.iter().filter(|goal| !has_own || is_own(goal)).for_each(|&goal| self.race.enter(goal, 1));

@@ -15,7 +15,9 @@ mod goal;
 mod knowledge;
 mod pursuit;
 mod rounds;
+mod shares;
 mod solve;
+mod task;
 mod turn;
 
 pub(super) use goal::{Evidence, Finding, Goal};

@@ -29,7 +29,7 @@ enum Way {
     Saturate,
 }
 
-/// Set on the contest's reachability examinations. The refuter mostly ends soon, one way or the other.
+/// These trade witnesses against proofs on the contest's reachability examinations. The refuter mostly ends soon, one way or the other.
 const SHARES: [(Way, u64); 4] = [(Way::Walk, 3), (Way::Refute, 5), (Way::BestFirst, 2), (Way::Saturate, 5)];
 
 /// What the state equation has said of the values that a sum can reach.
@@ -124,7 +124,7 @@ impl Pursuit {
             self.best_first.as_ref().map(BestFirst::bytes),
             self.diagrams.as_ref().map(Diagrams::bytes),
         ];
-        256 * self.reduced.net.size() + ways.into_iter().flatten().sum::<usize>()
+        self.walker.bytes() + ways.into_iter().flatten().sum::<usize>()
     }
 
     pub fn run(&mut self, turn: &mut Turn<'_>) -> Result<()> {

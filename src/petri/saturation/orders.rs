@@ -23,7 +23,7 @@ enum Order {
     SloanThenForce,
 }
 
-/// Each order, and whether it follows the semiflows. All win on some of the contest's nets, the first three on most.
+/// Each order, and whether it follows the semiflows. Each wins on some of the contest's nets, and the first three on most.
 const ORDERS: [(Order, bool); 6] = [
     (Order::Force, true),
     (Order::Sloan(2), false),

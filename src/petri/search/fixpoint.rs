@@ -9,7 +9,7 @@ use crate::petri::trace::Firing;
 use crate::{Automaton, Result};
 
 /// Backward saturation need not terminate at one level, so the number of returns to a lower level is bounded.
-/// This value was set on `pncsacover`, and the next on `ME_250_bigtarget`.
+/// `pncsacover` is the benchmark for this value, and `ME_250_bigtarget` for the next.
 const BACKWARD_RETURNS: u64 = 2;
 /// After so many returns in a row that add nothing, a round goes on without returning.
 const IDLE_RETURNS: u64 = 8;

@@ -20,7 +20,7 @@ pub(super) struct Goal {
 
 impl Goal {
     pub fn new(model: &Model, target: Target) -> Result<Self> {
-        /// The steps that building the target outright may take. It is small beside any search on the corpus that needs more.
+        /// The steps that building the target outright may take. A larger one is cheaper to work out inside each set.
         const CHEAP: u64 = 100_000;
         let whole = model.manager.within_steps(CHEAP, || evaluate(model, &target, &model.within_caps()?))?;
         Ok(Self { target, whole })

@@ -12,12 +12,12 @@ use crate::petri::subject::UNITS_PER_STEP;
 use crate::{Automaton, Result};
 
 /// With fewer tokens in every place, saturation is quicker. With more rules, the polyhedron's automaton is too large.
-/// Both were set on the contest's state spaces.
+/// The contest's state spaces are the benchmark for both.
 const LEAST_TOKENS: u64 = 16;
 const MOST_RULES: usize = 100;
 
 pub(super) struct Polyhedron {
-    /// The markings within the caps and the first `semiflows` semiflows.
+    /// The markings within the first `semiflows` semiflows, and in the end within the capacities.
     all: Automaton,
     semiflows: usize,
     /// The rules that are still to be tried, the next one last.
@@ -30,11 +30,11 @@ pub(super) struct Polyhedron {
 
 impl Polyhedron {
     /// `None` if the net is not of the kind. The model must hide no place.
-    pub fn new(model: &Model) -> Result<Option<Self>> {
+    pub fn new(model: &Model) -> Option<Self> {
         let caps: Option<Vec<u64>> = model.places.iter().map(|&place| model.structure.caps[place]).collect();
         let mut waiting = Vec::from_iter(model.rules.iter().flatten().filter(|rule| rule.is_translation()));
         if waiting.len() > MOST_RULES || caps.is_none_or(|caps| caps.iter().all(|&cap| cap < LEAST_TOKENS)) {
-            return Ok(None);
+            return None;
         }
         // In the order in which tokens can first arrive, so that the rules that are left out lead back to the start.
         let mut is_marked = Vec::from_iter(model.net.initial.iter().map(|tokens| tokens.high != Some(0)));
@@ -45,13 +45,13 @@ impl Polyhedron {
             let ready = Vec::from_iter(waiting.extract_if(.., is_ready));
             if ready.is_empty() {
                 untried.reverse();
-                return Ok(Some(Self {
-                    all: model.within_caps()?,
+                return Some(Self {
+                    all: model.manager.universal(),
                     semiflows: 0,
                     untried,
                     taken: Vec::new(),
                     seeds: None,
-                }));
+                });
             }
             ready.iter().flat_map(|rule| rule.updates.keys()).for_each(|&place| is_marked[place] = true);
             untried.extend(ready.into_iter().cloned());
@@ -63,6 +63,11 @@ impl Polyhedron {
         while let Some(semiflow) = model.structure.semiflows.get(self.semiflows) {
             self.all = self.all.and(&model.compile(&semiflow.formula(|place| model.tokens(place)))?)?;
             self.semiflows += 1;
+        }
+        // The semiflows imply the other caps, each of which could double the states if it were stated first.
+        if self.seeds.is_none() {
+            let room = model.places.iter().map(|&place| (place, model.net.room(place)));
+            self.all = self.all.and(&model.cube(&room.collect())?)?;
         }
         let seeds = self.seeds.get_or_insert_with(|| self.all.clone());
         while let Some(rule) = self.untried.last() {

@@ -75,10 +75,7 @@ impl Searches {
 
     /// Gives the polyhedron about `steps`, and takes it if the forward search has found its seeds.
     fn try_polyhedron(&mut self, steps: u64) -> Result<()> {
-        if self.polyhedron.is_none() {
-            self.polyhedron = Some(Polyhedron::new(&self.model)?);
-        }
-        if let Some(Some(polyhedron)) = &mut self.polyhedron
+        if let Some(polyhedron) = self.polyhedron.get_or_insert_with(|| Polyhedron::new(&self.model))
             && let Some((all, seeds)) = self.model.manager.within_steps(steps, || polyhedron.with_seeds(&self.model))?
             && seeds.is_subset(&self.forward.fixpoint.set)?
         {

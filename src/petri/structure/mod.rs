@@ -107,7 +107,7 @@ impl Structure {
 
     /// A lemma that excludes `cube`, if the state equation has no rational solution in it and that shows soon.
     pub fn refute(&self, net: &Net, cube: &Cube, meter: &mut Meter) -> Result<Option<Lemma>> {
-        /// Units of work for each entry of the effects. The refutations on the coverability nets take a tenth of it.
+        /// Units of work for each entry of the effects. More would only delay the search on the coverability nets.
         const EFFORT: usize = 2000;
         let size = self.effects.iter().map(Vec::len).sum::<usize>() + net.initial.len();
         meter.spend(32 * size)?;

@@ -5,6 +5,7 @@ use num_integer::Integer;
 use super::lemma::Vector;
 use crate::{Budget, Result};
 
+/// These trade semiflows against start-up time. The contest's largest nets reach the first in about half a second.
 const MAX_WORK: usize = 50_000_000;
 const MAX_NEW_ROWS: usize = 2000;
 const MAX_WEIGHT: i128 = 1 << 20;
