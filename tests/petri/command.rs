@@ -2,6 +2,9 @@
 
 use std::process::Command;
 
+use shared_automata::Manager;
+use shared_automata::presburger::Space;
+
 use crate::formats::{PNML, QUERY, SPEC, TINA};
 
 /// The exit code, standard output and standard error, and the folder that holds the files.
@@ -60,6 +63,22 @@ fn bounds_ctl_and_unsupported_properties_share_a_file() {
     let lines: Vec<serde_json::Value> = out.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
     assert_eq!((code, &lines[0]["bound"], &lines[1]["holds"]), (3, &"3".into(), &true.into()));
     assert!(lines[2]["holds"].is_null() && lines[2]["reason"].as_str().unwrap().contains("<release>"));
+}
+
+#[test]
+fn sets_are_shown_as_formulas() {
+    let net = "pl stock (700)\ntr sell stock*2 -> sold";
+    let space = Space::naturals(&Manager::new(), ["stock", "sold"]).unwrap();
+    let shown = |arguments: &[&str], first_line: &str| {
+        let out = petri(net, arguments).1;
+        space.parse(out.strip_prefix(first_line).and_then(|rest| rest.strip_prefix("\nformula: ")).unwrap()).unwrap()
+    };
+    let reachable = shown(&["--formula"], "markings: 351");
+    assert_eq!(reachable, space.parse("stock + 2 * sold = 700").unwrap());
+    let invariant = shown(&["--formula", "--target", "stock = 1"], "safe");
+    assert!(
+        reachable.is_subset(&invariant).unwrap() && !invariant.overlaps(&space.parse("stock = 1").unwrap()).unwrap()
+    );
 }
 
 #[test]

@@ -11,12 +11,18 @@ pub struct Printer<'a> {
     pub net: &'a Net,
     pub json: bool,
     pub progress: &'a ProgressBar,
+    /// Goes with the answer.
+    pub formula: Option<String>,
 }
 
 impl Printer<'_> {
-    fn print(&self, lines: &[String], value: &Value) -> Result<()> {
+    fn print(&self, mut lines: Vec<String>, mut value: Value) -> Result<()> {
+        if let Some(formula) = &self.formula {
+            lines.push(format!("formula: {formula}"));
+            value["formula"] = formula.as_str().into();
+        }
         self.progress.suspend(|| match self.json {
-            true => output::print_json(value),
+            true => output::print_json(&value),
             false => output::print(&lines.iter().map(|line| output::printable(line) + "\n").collect::<String>()),
         })
     }
@@ -24,7 +30,7 @@ impl Printer<'_> {
     /// Counts are strings in JSON, because they can be of any size.
     pub fn count(&self, count: Option<BigUint>) -> Result<()> {
         let count = count.map_or_else(|| "infinite".to_owned(), |count| count.to_string());
-        self.print(&[format!("markings: {count}")], &json!({ "markings": count }))
+        self.print(vec![format!("markings: {count}")], json!({ "markings": count }))
     }
 
     pub fn bounds(&self, bounds: &[Option<BigUint>]) -> Result<()> {
@@ -35,7 +41,7 @@ impl Printer<'_> {
         let lines = named.iter().map(|(name, bound)| format!("{name}: {bound}"));
         let lines: Vec<String> = std::iter::once(answer.to_owned()).chain(lines).collect();
         let bounds: Map<String, Value> = named.into_iter().map(|(name, bound)| (name, bound.into())).collect();
-        self.print(&lines, &json!({ "answer": answer, "bounds": bounds }))
+        self.print(lines, json!({ "answer": answer, "bounds": bounds }))
     }
 
     /// The answer to one property of a query file, if it has one.
@@ -46,8 +52,8 @@ impl Printer<'_> {
             Some(Answer::Bound(bound)) => {
                 let answer = if bound.is_some() { "bounded" } else { "unbounded" };
                 let bound = bound.as_ref().map_or_else(|| "infinite".to_owned(), BigUint::to_string);
-                let lines = [answer.to_owned(), format!("property {}: {bound}", property.id())];
-                self.print(&lines, &json!({ "answer": answer, "property": property.id(), "bound": bound }))
+                let lines = vec![answer.to_owned(), format!("property {}: {bound}", property.id())];
+                self.print(lines, json!({ "answer": answer, "property": property.id(), "bound": bound }))
             }
             Some(Answer::Unknown(cause)) => self.unknown(property, Some(cause)),
             _ => self.unknown(property, None),
@@ -62,7 +68,7 @@ impl Printer<'_> {
             lines.push(format!("reason: {cause}"));
             value["reason"] = cause.to_string().into();
         }
-        self.print(&lines, &value)
+        self.print(lines, value)
     }
 
     pub fn truth(&self, truth: bool, property: Option<&Query>) -> Result<()> {
@@ -72,7 +78,7 @@ impl Printer<'_> {
             value["property"] = property.id().into();
         }
         value["holds"] = truth.into();
-        self.print(&lines, &value)
+        self.print(lines, value)
     }
 
     pub fn soundness(&self, soundness: &Soundness) -> Result<()> {
@@ -89,7 +95,7 @@ impl Printer<'_> {
                 value["transition"] = name.as_str().into();
                 ("no dead transitions", format!("`{name}` can never fire"), None)
             }
-            _ => return self.print(&["sound".to_owned()], &json!({ "answer": "sound" })),
+            _ => return self.print(vec!["sound".to_owned()], json!({ "answer": "sound" })),
         };
         let mut lines = vec!["unsound".to_owned(), format!("violates {condition}: {fault}")];
         value["violates"] = condition.into();
@@ -97,7 +103,7 @@ impl Printer<'_> {
             lines.extend(trace.display(self.net).to_string().lines().map(str::to_owned));
             value["trace"] = self.trace(trace);
         }
-        self.print(&lines, &value)
+        self.print(lines, value)
     }
 
     pub fn verdict(&self, verdict: &Verdict, property: Option<&Query>, certified: bool) -> Result<()> {
@@ -105,7 +111,7 @@ impl Printer<'_> {
             (Verdict::Safe(_), _) => self.decided(None, property, certified),
             (Verdict::Unsafe(trace), _) => self.decided(Some(trace), property, certified),
             (_, Some(property)) => self.unknown(property, None),
-            (_, None) => self.print(&["unknown".to_owned()], &json!({ "answer": "unknown" })),
+            (_, None) => self.print(vec!["unknown".to_owned()], json!({ "answer": "unknown" })),
         }
     }
 
@@ -125,7 +131,7 @@ impl Printer<'_> {
             lines.push("certified".to_owned());
             value["certified"] = true.into();
         }
-        self.print(&lines, &value)
+        self.print(lines, value)
     }
 
     fn trace(&self, trace: &Trace) -> Value {

@@ -12,6 +12,7 @@ use shared_automata::petri::{self, Answer, Checker, Ctl, Net, Query, Target, Ver
 use shared_automata::presburger::Set;
 use shared_automata::{Error, ErrorKind, Limit, Manager, Result, Source};
 
+use super::presburger::Syntax;
 use crate::machine::Resident;
 use crate::output;
 use crate::save::Save;
@@ -59,6 +60,10 @@ pub struct Arguments {
     /// Check the invariant behind `safe` again, through plain Presburger relations
     #[arg(long, conflicts_with_all = ["count", "bounds", "ctl", "sound"])]
     certify: bool,
+    /// Print the invariant behind `safe`, or the reachable markings, as a formula without quantifiers
+    #[arg(long, value_name = "SYNTAX", num_args = 0..=1, require_equals = true, default_missing_value = "plain")]
+    #[arg(conflicts_with_all = ["query", "ctl", "sound"])]
+    formula: Option<Syntax>,
     /// Draw the invariant behind `safe`, the trace behind `unsafe`, or the reachable markings
     #[arg(long, value_name = "FILE")]
     dot: Option<PathBuf>,
@@ -91,7 +96,8 @@ pub fn run(arguments: Arguments) -> Result<()> {
         Method::Reduction => petri::Method::Reduction,
     });
     checker.set_second_core(arguments.common.has_second_thread());
-    checker.set_needs_invariants(arguments.certify || arguments.dot.is_some() || arguments.save.is_wanted());
+    let shows_set = arguments.formula.is_some() || arguments.dot.is_some() || arguments.save.is_wanted();
+    checker.set_needs_invariants(arguments.certify || shows_set);
     let (progress, resident) = (ProgressBar::new_spinner(), Resident::open());
     let line = progress.clone();
     checker.set_observer(move |rounds| {
@@ -100,7 +106,7 @@ pub fn run(arguments: Arguments) -> Result<()> {
         }
     });
 
-    let printer = Printer { net: &net, json: arguments.common.json, progress: &progress };
+    let printer = Printer { net: &net, json: arguments.common.json, progress: &progress, formula: None };
     let mut run = Run { arguments: &arguments, checker, printer };
     let result = run.answer();
     progress.finish_and_clear();
@@ -132,12 +138,19 @@ struct Run<'a> {
 impl Run<'_> {
     fn answer(&mut self) -> Result<()> {
         let (arguments, net) = (self.arguments, self.printer.net);
-        if arguments.count || arguments.bounds {
-            if arguments.count {
-                self.printer.count(self.checker.count()?)?;
+        let has_target = arguments.target.is_some() || arguments.deadlock || net.target().is_some();
+        if arguments.count || arguments.bounds || arguments.formula.is_some() && !has_target {
+            let described;
+            if arguments.bounds {
+                let bounds = self.checker.bounds()?;
+                described = self.describe(Checker::reachable);
+                self.printer.bounds(&bounds)?;
             } else {
-                self.printer.bounds(&self.checker.bounds()?)?;
+                let count = self.checker.count()?;
+                described = self.describe(Checker::reachable);
+                self.printer.count(count)?;
             }
+            described?;
             arguments.save.one("reachable", || Ok((&self.checker.reachable()?).into()))?;
             return self.draw(|checker| checker.reachable()?.to_dot());
         } else if let Some(path) = &arguments.query {
@@ -152,14 +165,24 @@ impl Run<'_> {
             _ if arguments.deadlock => Target::deadlock(),
             (None, Some(own)) => own.clone(),
             (None, None) => {
-                let message = "the file states no target: give --target, --deadlock, --query, --count, --bounds, --ctl or --sound";
+                let message = "the file states no target: give --target, --deadlock, --query, --count, --bounds, --formula, --ctl or --sound";
                 return Err(Error::new(ErrorKind::Invalid, message));
             }
         };
         let verdict = self.checker.check(&target)?;
         certify(&verdict, arguments.certify)?;
+        let described = if let Verdict::Safe(proof) = &verdict { self.describe(|_| proof.markings()) } else { Ok(()) };
         self.printer.verdict(&verdict, None, arguments.certify)?;
-        self.conclude(&[&verdict])
+        described.and_then(|()| self.conclude(&[&verdict]))
+    }
+
+    /// Adds a formula for `set` to the next answer, if one is wanted. The answer is worth printing even if this fails.
+    fn describe(&mut self, set: impl FnOnce(&mut Checker) -> Result<Set>) -> Result<()> {
+        let Some(syntax) = &self.arguments.formula else { return Ok(()) };
+        let formula = set(&mut self.checker)?.to_formula()?;
+        self.printer.formula =
+            Some(if let Syntax::Smtlib = syntax { formula.to_smtlib()? } else { format!("{formula:#}") });
+        Ok(())
     }
 
     /// Prints the answers in the file's order, each as soon as those before it are out. A limit leaves the rest `unknown`.

@@ -20,7 +20,7 @@ Examples:
 Syntax: + - * div mod, = != < <= > >=, x = y (mod m), ! & | => <=>, exists x, y: F, forall x: F.";
 
 #[derive(Clone, Copy, clap::ValueEnum)]
-enum Syntax {
+pub(super) enum Syntax {
     /// As this command reads it
     Plain,
     /// A term of SMT-LIB
