@@ -84,6 +84,16 @@ fn counts_and_bounds_agree_with_enumeration() {
 }
 
 #[test]
+fn a_pump_is_found_only_where_it_can_repeat() {
+    for (sample, graph, _) in finite_samples(100) {
+        assert_eq!(checker(&sample.net()).count().unwrap(), Some(graph.markings.len().into()), "{sample:?}");
+    }
+    let mut unbounded = checker(&parse("pl a (1)\ntr t a -> b\ntr u b -> a c\ntr v c*2 ->"));
+    assert_eq!((unbounded.count().unwrap(), unbounded.techniques()), (None, &[Technique::Walk][..]));
+    assert_eq!(checker(&parse("tr t a?-5K -> a")).count().unwrap(), Some(5001u32.into()));
+}
+
+#[test]
 fn equations_count_what_no_search_could() {
     // Two branches of three places each run in parallel, so each has a triangular number of markings for its tokens.
     let net = parse("pl a (1M)\ntr f a -> b d\ntr t b -> c\ntr u c -> x\ntr v d -> e\ntr w e -> y");

@@ -37,7 +37,7 @@ pub(in crate::petri) struct Walker {
     /// How often each rule fires in a solution of the state equation.
     pub plan: Option<Vec<i64>>,
     planned: Vec<i64>,
-    run: Run,
+    pub(super) run: Run,
     policy: Policy,
     /// How many enabled rules a choice compares.
     sample: usize,

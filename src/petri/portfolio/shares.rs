@@ -10,6 +10,8 @@ use crate::petri::subject::Subject;
 const PURSUIT: u64 = 8;
 /// A probe only helps towards a CTL formula.
 const PROBE: u64 = 2;
+/// Few nets without caps are unbounded, and a pump is mostly found at once.
+const PUMP: u64 = 1;
 /// For each lane of the whole net's saturation. It is halved for a goal whose pursuit saturates a smaller net.
 const EXPLORING: u64 = 6;
 /// Once the reachable markings are known, they answer nearly everything.
@@ -59,6 +61,7 @@ impl Shares {
     pub fn of(task: &Task, aims: &Aims, Load { goals, saturating }: Load) -> u64 {
         match task {
             Task::Walk(..) => 2 + goals,
+            Task::Pump(_) => PUMP,
             Task::Diagrams(lane) if !lane.is_exploring() => ANSWERING * goals,
             Task::Diagrams(_) => EXPLORING * goals - EXPLORING * saturating.min(goals) / 2,
             Task::Pursuit(goal, _) if *goal >= aims.goals => PROBE,

@@ -8,7 +8,7 @@ use super::goal::Finding;
 use super::pursuit::Pursuit;
 use super::turn::Turn;
 use crate::Result;
-use crate::petri::explicit::{Monitor, Walker, Watch};
+use crate::petri::explicit::{Monitor, PumpSearch, Walker, Watch};
 use crate::petri::options::{Method, Options, Technique};
 use crate::petri::saturation::{Lane, Snapshot};
 
@@ -16,6 +16,7 @@ use crate::petri::saturation::{Lane, Snapshot};
 pub(super) enum Name {
     Automata,
     Walk,
+    Pump,
     Diagrams(usize),
     Pursuit(usize),
 }
@@ -24,6 +25,8 @@ pub(super) enum Name {
 pub(super) enum Task {
     /// With the goal of each watch.
     Walk(Box<Walker>, Vec<usize>),
+    /// For a count.
+    Pump(Box<PumpSearch>),
     Diagrams(Box<Diagrams>),
     /// For a goal. It is set up in its first turn.
     Pursuit(usize, Option<Box<Pursuit>>),
@@ -43,6 +46,9 @@ impl Task {
             let walker = Walker::new(Monitor::new(&aims.net, &aims.circuit, &watches), goals.len(), 0);
             tasks.push((Name::Walk, Self::Walk(Box::new(walker), goals)));
         }
+        if method == Method::Auto && aims.residual().is_some_and(|residual| residual.net.hints.caps.contains(&None)) {
+            tasks.push((Name::Pump, Self::Pump(Box::new(PumpSearch::new(&aims.net)))));
+        }
         if method != Method::Reduction && !aims.net.is_parametric && aims.aims.iter().any(Option::is_some) {
             for (at, lane) in [Lane::First, Lane::Second].into_iter().enumerate() {
                 let known = known.filter(|_| aims.residual().is_none()).cloned();
@@ -55,6 +61,7 @@ impl Task {
     pub fn bytes(&self) -> usize {
         match self {
             Self::Walk(walker, _) => walker.bytes(),
+            Self::Pump(search) => search.walker.bytes(),
             Self::Pursuit(_, None) => 0,
             Self::Diagrams(diagrams) => diagrams.bytes(),
             Self::Pursuit(_, Some(pursuit)) => pursuit.bytes(),
@@ -76,6 +83,11 @@ impl Task {
                     turn.found.push((goals[watch], finding, Technique::Walk));
                 }
                 Ok(!walker.open.is_empty())
+            }
+            Self::Pump(search) => {
+                let is_infinite = search.advance(&mut turn.meter, turn.end)?;
+                turn.found.extend(is_infinite.then_some((0, Finding::Number(None), Technique::Walk)));
+                Ok(true)
             }
             Self::Diagrams(diagrams) => diagrams.run(turn),
             Self::Pursuit(_, Some(pursuit)) => pursuit.run(turn).map(|()| true),
