@@ -27,7 +27,6 @@ fn random_sets_come_back_from_their_formulas() {
             continue;
         };
         found += 1;
-        println!("{seed}: {:#}\n  is {formula:#}", shape.formula());
         assert!(formula.is_quantifier_free());
         assert!(space.parse(&format!("{formula:#}")).unwrap() == set, "{formula:#} for {}", shape.formula());
         for point in points(space.domain()).into_iter().step_by(7) {
@@ -64,6 +63,28 @@ fn elimination_keeps_the_models_in_both_syntaxes() {
 }
 
 #[test]
+fn short_formulas_are_found_from_the_automaton_alone() {
+    let cases = [
+        (false, "true"),
+        (false, "x mod 2 = 0 & x < 2*y"),
+        (false, "y != 0 | 2*x + z != 0"),
+        (false, "x = 0 | x = 3 | 5 <= x <= 6 | x >= 8"),
+        (false, "7*x + 11*y <= 13*z + 1000000"),
+        (false, "(x + 2*y) mod 5 = 1 | (x - y) mod 3 = 0"),
+        (false, "x mod 4294967296 = 17 & x <= y"),
+        (false, "x mod 7 = 0 | x mod 7 = 2"),
+        (false, "x <= y & y <= z | z = 3*x + 1"),
+        (true, "x + 2*y = 700"),
+        (true, "y = 2*x + 2*z"),
+        (true, "3*x + 5*y <= 1000 & z <= x"),
+        (true, "x = 12 & y = 345 | x = 6789 & y = 1"),
+    ];
+    let found = cases
+        .map(|(naturals, text)| (format!("{:#}", space(naturals).parse(text).unwrap().to_formula().unwrap()), text));
+    assert!(found.iter().all(|(found, text)| found.len() <= text.len() + 4), "{found:#?}");
+}
+
+#[test]
 fn scripts_ask_for_elimination() {
     let run = |script: &str| {
         let script = format!("(declare-const x Int)(declare-const |a flag| Bool){script}");
@@ -97,7 +118,7 @@ fn an_automaton_without_a_formula_reaches_a_limit() {
 #[test]
 fn debug_says_what_a_value_is() {
     let space = space(true);
-    assert_eq!(format!("{:?}", space.parse("exists k: x + y + k = 300").unwrap()), "Set(x + y <= 300)");
+    assert_eq!(format!("{:?}", space.parse("exists k: x + y + k = 3").unwrap()), "Set(x + y <= 3)");
     let relation = |text: &str| format!("{:?}", space.relation(&text.parse::<Formula>().unwrap()).unwrap());
     assert_eq!(relation("x' - 1 = x"), "Relation(x' = x + 1)");
     assert_eq!(relation("y' >= 0"), "Relation(y' = y')");

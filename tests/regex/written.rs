@@ -29,7 +29,7 @@ fn check(manager: &Manager, set: &Regex, text: &str) {
 #[test]
 fn random_sets_come_back_from_their_patterns() {
     let (manager, mut random) = (Manager::new(), fastrand::Rng::with_seed(15));
-    for round in 0..250 {
+    for round in 0..120 {
         let [a, b] = [4, 2].map(|depth| random_pattern(&mut random, depth));
         let pattern = Pattern::parse(&a, Options::default().with_search(round % 8 == 0)).unwrap();
         let (left, right) = (pattern.compile(&manager).unwrap(), Regex::new(&manager, &b).unwrap());

@@ -23,6 +23,8 @@ const POINTS_PER_CUBE: usize = 6;
 pub(super) struct Cover {
     /// Whether the set is covered, or its complement.
     side: bool,
+    /// How much a cube that covers more is preferred to a shorter one, as an exponent.
+    greed: i32,
     /// The points that matter. The formula says by other means that it lies within them.
     frame: Set,
     target: Set,
@@ -33,7 +35,7 @@ pub(super) struct Cover {
 
 /// A cube around the sample `seed` that has no sample of `forbidden`, and many of `wanted`. If there is none, the error is a
 /// forbidden sample that no literal tells from the seed.
-fn choose(pool: &Pool, seed: usize, wanted: &Samples, forbidden: &Samples) -> Result<Cube, usize> {
+fn choose(pool: &Pool, seed: usize, wanted: &Samples, forbidden: &Samples, greed: i32) -> Result<Cube, usize> {
     let candidates = Vec::from_iter((0..pool.literals.len()).filter(|&it| pool.literals[it].holds.bit(seed as u64)));
     let count = |samples: &Samples, literal: usize| -> u64 {
         let words = samples.iter_u64_digits().zip(pool.literals[literal].holds.iter_u64_digits());
@@ -43,7 +45,7 @@ fn choose(pool: &Pool, seed: usize, wanted: &Samples, forbidden: &Samples) -> Re
     while let Some(first) = bad.trailing_zeros() {
         let all = bad.count_ones();
         let gain = |literal: usize| {
-            (all - count(&bad, literal)) as f64 * (count(&good, literal) as f64).powi(3)
+            (all - count(&bad, literal)) as f64 * (count(&good, literal) as f64).powi(greed)
                 / pool.literals[literal].cost as f64
         };
         let best = candidates.iter().map(|&literal| (gain(literal), literal)).max_by(|a, b| a.0.total_cmp(&b.0));
@@ -67,9 +69,9 @@ fn choose(pool: &Pool, seed: usize, wanted: &Samples, forbidden: &Samples) -> Re
 }
 
 impl Cover {
-    pub fn new(set: &Set, frame: &Set, side: bool) -> Result<Self> {
+    pub fn new(set: &Set, frame: &Set, side: bool, greed: i32) -> Result<Self> {
         let target = if side { frame.and(set) } else { frame.minus(set) }?;
-        Ok(Self { side, frame: frame.clone(), uncovered: target.clone(), target, cubes: Vec::new() })
+        Ok(Self { side, greed, frame: frame.clone(), uncovered: target.clone(), target, cubes: Vec::new() })
     }
 
     /// The cubes of a cover from which none can be dropped, or `None` once their text is longer than `longest`.
@@ -117,7 +119,7 @@ impl Cover {
             guesser.meter.spend_holding(pool.literals.len() * (1 + pool.points.len() / 128), || pool.bytes())?;
             let mut wanted = pool.sides[usize::from(self.side)].clone();
             self.cubes.iter().for_each(|(cube, _)| wanted ^= pool.samples(&wanted, cube.iter().copied()));
-            match choose(pool, seed, &wanted, &pool.sides[usize::from(!self.side)]) {
+            match choose(pool, seed, &wanted, &pool.sides[usize::from(!self.side)], self.greed) {
                 Ok(cube) => {
                     let points = pool.set(&self.frame, &cube)?;
                     let wrong = points.minus(&self.target)?;

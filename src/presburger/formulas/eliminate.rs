@@ -139,8 +139,9 @@ impl Space {
             return Ok(simplified);
         }
 
-        let whole = manager.within_steps(WHOLE_STEPS, || formula_of(&self.set(formula)?, &hints));
         let direct = Some(&simplified).filter(|it| it.is_quantifier_free());
+        let steps = if direct.is_some() { WHOLE_STEPS / 4 } else { WHOLE_STEPS };
+        let whole = manager.within_steps(steps, || formula_of(&self.set(formula)?, &hints));
         let whole = match whole {
             Err(error) if error.limit().is_some() => None,
             other => other?,

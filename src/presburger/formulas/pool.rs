@@ -18,6 +18,9 @@ pub(super) type Cube = Vec<usize>;
 /// Common literals are factored out to this depth, which bounds the recursion.
 const DEEPEST_FACTORING: u32 = 16;
 
+/// Beyond this modulus, listing remainders is seldom shorter than bounding them.
+const MOST_RESIDUES: i64 = 32;
+
 pub(super) struct Literal {
     form: usize,
     test: Test,
@@ -87,6 +90,18 @@ impl Pool {
             if form.is_plain() || bound.is_positive() && &bound + 2 < form.modulus {
                 self.add_pair(number, [(Test::AtMost, bound.clone()), (Test::AtLeast, bound + 1)]);
             }
+        }
+    }
+
+    /// Adds the equation at each bound, and at each value of a remainder that has few.
+    pub fn add_equations(&mut self) {
+        let mut values = Vec::from_iter(self.literals.iter().map(|literal| (literal.form, literal.value.clone())));
+        for (number, (form, _)) in self.forms.iter().enumerate() {
+            let residues = form.modulus.small().filter(|&modulus| modulus <= MOST_RESIDUES).unwrap_or(0);
+            values.extend((0..residues).map(|residue| (number, Int::from(residue))));
+        }
+        for (form, value) in values {
+            self.add_pair(form, [(Test::Equal, value.clone()), (Test::Differs, value)]);
         }
     }
 

@@ -15,8 +15,8 @@ use crate::{Error, Result, Track};
 /// Most sets of `tests/presburger/formulas.rs` need less.
 const FIRST_TURN: u64 = 1 << 18;
 
-/// Passes over each side once all literals are known. Each is random, and the shortest result is kept.
-const PASSES: usize = 2;
+/// The greed of the first cover, and of each pass over both sides once all literals are known. The shortest result is kept.
+const GREEDS: [i32; 3] = [3, 1, 0];
 
 /// A set with at most this many members is offered their coordinates as literals.
 const MOST_LISTED: u32 = 16;
@@ -32,6 +32,7 @@ pub(super) struct Hint {
 fn seed(pool: &mut Pool, guesser: &mut Guesser, set: &Set, support: &[Variable], hints: &[Hint]) -> Result<Cube> {
     let (width, mut equations) = (support.len(), Vec::new());
     for (form, point) in guesser.hull(&Digits::new(set)?, &Lattice::full(width))? {
+        form.factors().iter().for_each(|factor| pool.add_comparisons(factor, &factor.at(&point)));
         let equation = pool.equation(&form, form.at(&point));
         equations.extend(form.is_plain().then_some(equation));
     }
@@ -44,16 +45,24 @@ fn seed(pool: &mut Pool, guesser: &mut Guesser, set: &Set, support: &[Variable],
             pool.add_comparisons(&form, value);
         }
     }
-    let mut points = Vec::from_iter((set.space().domain() == Domain::Naturals).then(|| vec![Int::ZERO; width]));
-    if set.count()?.is_some_and(|count| count <= MOST_LISTED.into()) {
-        for member in set.models()? {
-            points.push(member?.into_iter().map(Int::from).collect());
-        }
-    }
-    for (at, value) in points.iter().flat_map(|point| point.iter().enumerate()) {
-        pool.add_comparisons(&Form::variable(at, width), value);
+    if set.space().domain() == Domain::Naturals {
+        (0..width).for_each(|at| pool.add_comparisons(&Form::variable(at, width), &Int::ZERO));
     }
     Ok(equations)
+}
+
+/// Adds literals that can shorten a cover. Any earlier, they would hide the set's shape in small cells.
+fn enrich(pool: &mut Pool, set: &Set) -> Result<()> {
+    if set.count()?.is_some_and(|count| count <= MOST_LISTED.into()) {
+        for member in set.models()? {
+            let member = member?;
+            for (at, value) in member.iter().enumerate() {
+                pool.add_comparisons(&Form::variable(at, member.len()), &Int::from(value));
+            }
+        }
+    }
+    pool.add_equations();
+    Ok(())
 }
 
 /// A quantifier-free formula whose handle is `whole`'s.
@@ -83,7 +92,7 @@ pub(super) fn formula_of(whole: &Set, hints: &[Hint]) -> Result<Formula> {
     };
 
     // One side's cover can be exponentially longer than the other's.
-    let mut covers = [Cover::new(&set, &frame, false)?, Cover::new(&set, &frame, true)?];
+    let mut covers = [Cover::new(&set, &frame, false, GREEDS[0])?, Cover::new(&set, &frame, true, GREEDS[0])?];
     let (mut race, start) = (Race::new(FIRST_TURN, [(true, 1), (false, 1)]), manager.stats().steps);
     let mut best = loop {
         let (side, steps) = race.next_turn().ok_or_else(|| Error::internal("the race has no entrant"))?;
@@ -101,11 +110,12 @@ pub(super) fn formula_of(whole: &Set, hints: &[Hint]) -> Result<Formula> {
 
     let mut shorten = || -> Result<()> {
         let first = !best.1;
-        for side in [first, !first].repeat(PASSES) {
+        enrich(&mut pool, &set)?;
+        for (side, greed) in GREEDS.into_iter().flat_map(|greed| [(first, greed), (!first, greed)]) {
             if best.0.iter().flatten().count() <= 1 {
                 break;
             }
-            let (mut cover, longest) = (Cover::new(&set, &frame, side)?, 3 * length(&formula));
+            let (mut cover, longest) = (Cover::new(&set, &frame, side, greed)?, 3 * length(&formula));
             let found = manager.within_steps(allowance, || cover.complete(&mut pool, &mut guesser, longest))?;
             let Some(cubes) = found.flatten() else { continue };
             let other = written(&pool, cubes.clone(), side, &equations);

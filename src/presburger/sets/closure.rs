@@ -7,8 +7,8 @@ use super::{Extremum, Relation, Space};
 use crate::Result;
 use crate::presburger::{Formula, Term, Variable};
 
-/// The steps for each of two attempts. It trades a second or so, where both fail, for exact closures of larger systems.
-const ATTEMPT_STEPS: u64 = 1 << 22;
+/// The steps for each of two attempts. It trades a fraction of a second, where both fail, for exact closures of larger systems.
+const ATTEMPT_STEPS: u64 = 1 << 20;
 
 /// Sums and differences of two variables are bounded if at most this many variables change.
 const MOST_PAIRED: usize = 4;
