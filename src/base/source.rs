@@ -32,6 +32,11 @@ impl Source {
         Self { name: name.into(), text, guessed_at: None, line_starts: OnceLock::new() }
     }
 
+    /// Text in which every character counts, such as a regular expression.
+    pub(crate) fn verbatim(text: &str) -> Self {
+        Self { text: text.to_owned(), ..Self::new("", "") }
+    }
+
     /// Decodes UTF-8 or UTF-16, with or without a byte-order mark, after [unpacking](crate::unpack) gzip.
     ///
     /// Bytes that are not UTF-8 are read in the encoding that an XML declaration names, or else as

@@ -87,6 +87,13 @@ impl<A: Algebra> Nfa<A> {
         Ok(word)
     }
 
+    /// As [`word_outside`](Self::word_outside), but the word is a shortest one, which can take much longer.
+    pub(crate) fn shortest_word_outside(&self, other: &Self) -> Result<Option<Vec<A::Letter>>> {
+        let both = self.or(other)?;
+        let [left, right] = both.initial_states_around(self.state_count());
+        Explorer::new(&*both.epsilon_free_language()?)?.counterexample(&left, &right)
+    }
+
     /// Whether `other` accepts every word of `self`, as [`word_outside`](Self::word_outside) finds it.
     pub fn is_subset(&self, other: &Self) -> Result<bool> {
         self.word_outside(other).map(|word| word.is_none())

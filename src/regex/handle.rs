@@ -1,7 +1,7 @@
 //! A set of strings as a canonical handle.
 
+use super::classes::codes;
 use super::text::{self, TRACKS, characters, decode};
-use super::{Options, Pattern};
 use crate::{Alphabet, Automaton, BigUint, Error, Letter, Manager, Result, Track};
 
 /// A regular set of strings: an [`Automaton`] whose letters are Unicode scalar values.
@@ -14,11 +14,6 @@ pub struct Regex(pub(super) Automaton);
 impl Regex {
     /// The tracks of a character's code, highest bit first.
     pub const TRACKS: &[Track] = &TRACKS;
-
-    /// The strings that `pattern` matches whole. Fails as [`Pattern::parse`] and [`Pattern::compile`] do.
-    pub fn new(manager: &Manager, pattern: &str) -> Result<Self> {
-        Pattern::parse(pattern, Options::default())?.compile(manager)
-    }
 
     /// The set of no strings.
     pub fn empty(manager: &Manager) -> Self {
@@ -50,7 +45,7 @@ impl Regex {
         &self.0
     }
 
-    /// The letters of `text`, as [`automaton`](Self::automaton) and [`Pattern::to_nfa`] read them.
+    /// The letters of `text`, as [`automaton`](Self::automaton) and [`Pattern::to_nfa`](super::Pattern::to_nfa) read them.
     pub fn encode(text: &str) -> Vec<Letter> {
         text::encode(text)
     }
@@ -182,6 +177,23 @@ impl Regex {
     /// All strings, lazily: by length, and within a length by code points. The iterator ends after an error.
     pub fn words(&self) -> impl Iterator<Item = Result<String>> + use<> {
         self.0.words(&TRACKS).map(|word| decode(&word?))
+    }
+
+    /// Endless, independent and uniform choices among all strings of a finite set, if it has any.
+    ///
+    /// The same seed gives the same strings. Fails if the set is infinite.
+    pub fn finite_samples(&self, seed: u64) -> Result<impl Iterator<Item = String> + use<>> {
+        const PADDING: u32 = 0xd800;
+        let total =
+            self.count()?.ok_or_else(|| Error::invalid("there are infinitely many strings: choose a length"))?;
+        // Filled up with a letter that is no character, the strings all have one length.
+        let padding = text::guard(self.0.manager(), &codes([(PADDING, PADDING)]))?;
+        let (padded, mut length) = (self.0.concat(&padding.letters()?.star()?)?, 1);
+        while padded.count_of_length(length, &TRACKS)? < total {
+            length *= 2;
+        }
+        let unpadded = |word: Vec<Letter>| word.chunks(1).map_while(|letter| decode(letter).ok()).collect();
+        Ok(padded.samples(length, &TRACKS, seed)?.map(unpadded))
     }
 
     /// Endless, independent and uniform choices among the strings of `length` characters, if there are any.

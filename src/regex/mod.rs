@@ -1,7 +1,8 @@
-//! Regular expressions as canonical handles, in the syntax and with the meaning of the `regex` crate.
+//! Regular expressions as canonical handles, with the syntax and meaning of the `regex` crate or another [`Dialect`].
 //!
 //! A letter is a Unicode scalar value. A [`Regex`] is a set of strings: by default those that the pattern
-//! matches whole. [`Pattern`] and [`Options`] give searching and other settings.
+//! matches whole. [`Pattern`] and [`Options`] give searching and other settings. A `Pattern` and a
+//! [`PatternList`] also answer questions where the DFA is out of reach.
 //!
 //! ```
 //! use shared_automata::Manager;
@@ -15,16 +16,24 @@
 //! # Ok::<(), shared_automata::Error>(())
 //! ```
 
-mod context;
-mod dialects;
-mod gap;
+mod classes;
+mod dialect;
 mod handle;
+mod list;
+mod machine;
+mod parse;
 mod pattern;
 mod program;
+mod questions;
 mod redundancy;
+mod resolve;
+mod syntax;
 mod text;
+mod threads;
 mod write;
 
+pub use dialect::Dialect;
 pub use handle::Regex;
+pub use list::{Overlaps, PatternList, Rule};
 pub use pattern::{Options, Pattern};
 pub use redundancy::{Redundancy, redundancies};

@@ -1,23 +1,22 @@
 //! Parsed patterns, and their way to a handle.
 
-use regex_syntax::ast::parse::ParserBuilder;
-use regex_syntax::hir::Hir;
-use regex_syntax::hir::translate::TranslatorBuilder;
-
-use super::dialects::{self, Remark};
+use super::classes::code_units;
+use super::dialect::Dialect;
+use super::handle::Regex;
+use super::parse::{Locate, Parsed, parse};
 use super::program::Program;
-use super::{Regex, context, gap, text};
+use super::syntax::{Side, Syntax};
+use super::threads::Runner;
+use super::{resolve, text};
 use crate::nfa::algebra::Intervals;
 use crate::nfa::shared::interval_diagram;
 use crate::nfa::{Bdds, Nfa};
 use crate::{Error, Limit, Manager, Result, Source};
 
-/// The `regex` crate's default. It bounds the recursion over a parsed pattern.
-const DEEPEST_NESTING: u32 = 250;
-
-/// How a pattern is read and compiled. The default matches whole strings, and minds case.
+/// How a pattern is read and compiled. The default is Rust's dialect, matches whole strings, and minds case.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Options {
+    dialect: Dialect,
     pub(super) search: bool,
     ignore_case: bool,
     state_limit: usize,
@@ -25,13 +24,19 @@ pub struct Options {
 
 impl Default for Options {
     fn default() -> Self {
-        Self { search: false, ignore_case: false, state_limit: Self::DEFAULT_STATE_LIMIT }
+        Self { dialect: Dialect::Rust, search: false, ignore_case: false, state_limit: Self::DEFAULT_STATE_LIMIT }
     }
 }
 
 impl Options {
     /// The default for [`with_state_limit`](Self::with_state_limit).
     pub const DEFAULT_STATE_LIMIT: usize = 1 << 18;
+
+    /// Reads patterns with the syntax and the meaning of another engine.
+    #[must_use]
+    pub fn with_dialect(self, dialect: Dialect) -> Self {
+        Self { dialect, ..self }
+    }
 
     /// Takes the strings that contain a match, as `regex::Regex::is_match` does, and not those that match whole.
     #[must_use]
@@ -49,29 +54,44 @@ impl Options {
     ///
     /// The work is bounded in proportion, since states with large subsets or classes cost more than others.
     /// This makes a short pattern with an exponential DFA fail quickly, even under a budget without limits.
+    /// A search that builds no DFA may take about as long as determinising so many states, or the default number.
     #[must_use]
     pub fn with_state_limit(self, state_limit: usize) -> Self {
         Self { state_limit, ..self }
+    }
+
+    pub(super) fn most_search_steps(self) -> u64 {
+        const STEPS_PER_STATE: u64 = 1 << 10;
+        (self.state_limit.max(Self::DEFAULT_STATE_LIMIT) as u64).saturating_mul(STEPS_PER_STATE)
+    }
+}
+
+impl Regex {
+    /// The strings that `pattern` matches whole. Fails as [`Pattern::parse`] and [`Pattern::compile`] do.
+    pub fn new(manager: &Manager, pattern: &str) -> Result<Self> {
+        Pattern::parse(pattern, Options::default())?.compile(manager)
     }
 }
 
 /// A parsed pattern. It belongs to no manager.
 #[derive(Clone, Debug)]
 pub struct Pattern {
-    pub(super) hir: Hir,
+    pub(super) syntax: Syntax,
+    /// Whether the classes in `syntax` have UTF-16 code units, and not characters.
+    pub(super) reads_code_units: bool,
     pub(super) options: Options,
     warnings: Vec<Error>,
 }
 
 impl Pattern {
-    /// Parses the syntax of the `regex` crate.
+    /// Parses a pattern in the dialect of `options`.
     ///
-    /// Errors have a position. They are [`Unsupported`](crate::ErrorKind::Unsupported) for a construct of
-    /// another dialect, such as look-around or `a++`, and for nesting deeper than 250.
+    /// Errors have a position. They are [`Unsupported`](crate::ErrorKind::Unsupported) for a back-reference, for a
+    /// construct of another dialect, and for nesting deeper than 250. They name the dialects that take the pattern.
     pub fn parse(pattern: &str, options: Options) -> Result<Self> {
         // Decoding would drop or join these characters, and shift the positions.
         let shown = || Source::new("pattern", pattern.replace('\r', " ").replace('\u{feff}', "\u{fffd}"));
-        Self::parse_at(pattern, options, |offset| shown().location(offset))
+        Self::parse_at(pattern, options, &|offset| shown().location(offset))
     }
 
     /// Parses each line that is not empty, and gives it with its number, counted from 1.
@@ -81,7 +101,7 @@ impl Pattern {
         let lines = (1..).zip(source.text().split('\n')).filter(|(_, line)| !line.is_empty());
         lines.map(move |(number, line)| {
             let start = line.as_ptr().addr() - source.text().as_ptr().addr();
-            let mut parsed = Self::parse_at(line, options, |offset| source.location(start + offset));
+            let mut parsed = Self::parse_at(line, options, &|offset| source.location(start + offset));
             if let (Ok(pattern), true) = (&mut parsed, line.ends_with(char::is_whitespace)) {
                 let message = "the white space at the end of this line is part of the pattern";
                 pattern.warnings.push(source.unsupported(start + line.trim_end().len(), message));
@@ -90,34 +110,60 @@ impl Pattern {
         })
     }
 
-    fn parse_at(pattern: &str, options: Options, locate: impl Fn(usize) -> crate::Location) -> Result<Self> {
+    fn parse_at(pattern: &str, options: Options, locate: Locate) -> Result<Self> {
         const MOST_WARNINGS: usize = 16;
-        let unsupported = |(at, message): Remark| Error::unsupported(message).at(locate(at));
-        let mut ast = ParserBuilder::new().nest_limit(DEEPEST_NESTING).build().parse(pattern).map_err(|error| {
-            let invalid = || Error::invalid(error.kind().to_string()).at(locate(error.span().start.offset));
-            dialects::explain(pattern, &error).map_or_else(invalid, unsupported)
-        })?;
-        let warnings = dialects::inspect(pattern, &ast).map_err(unsupported)?;
-        gap::bridge_classes(&mut ast);
-        let hir = TranslatorBuilder::new().case_insensitive(options.ignore_case).build().translate(pattern, &ast);
-        let hir =
-            hir.map_err(|error| Error::invalid(error.kind().to_string()).at(locate(error.span().start.offset)))?;
-        Ok(Self { hir, options, warnings: warnings.into_iter().take(MOST_WARNINGS).map(unsupported).collect() })
+        let Parsed { mut syntax, reads_code_units, warnings } =
+            parse(pattern, options.dialect, options.ignore_case, locate)?;
+        if options.search {
+            syntax.trim_for_search(Side::Behind);
+            syntax.trim_for_search(Side::Ahead);
+        }
+        let warnings =
+            warnings.into_iter().take(MOST_WARNINGS).map(|(at, message)| Error::unsupported(message).at(locate(at)));
+        Ok(Self { syntax, reads_code_units, options, warnings: warnings.collect() })
     }
 
-    /// The first few places that have the `regex` crate's meaning here and another in common dialects, such as `\<`.
+    /// The first few places whose meaning in this dialect may be a surprise, such as `\<` in Rust's.
     pub fn warnings(&self) -> &[Error] {
         &self.warnings
     }
 
+    fn program(&self, manager: &Manager) -> Result<Program> {
+        let all = if self.reads_code_units { code_units() } else { text::all_characters() };
+        Program::new(&self.syntax, all, self.options.search, manager.budget())
+    }
+
     pub(super) fn nfa(&self, manager: &Manager) -> Result<Nfa<Intervals>> {
-        let program = Program::new(&self.hir, self.options.search, manager.budget())?;
-        context::resolve(program, self.hir.properties().look_set())
+        let nfa = resolve::nfa(self.program(manager)?)?;
+        if self.reads_code_units { resolve::join_surrogates(nfa) } else { Ok(nfa) }
+    }
+
+    /// Whether the pattern matches `text`. This builds no automaton, and each call takes time linear in the pattern.
+    ///
+    /// Fails on the manager's budget, or if the repetitions are too large.
+    pub fn matches(&self, text: &str, manager: &Manager) -> Result<bool> {
+        self.run(&mut self.runner(manager)?, text)
+    }
+
+    pub(super) fn runner(&self, manager: &Manager) -> Result<Runner> {
+        Runner::new(self.program(manager)?)
+    }
+
+    /// `runner` must be this pattern's.
+    pub(super) fn run(&self, runner: &mut Runner, text: &str) -> Result<bool> {
+        match self.reads_code_units {
+            true => runner.matches(text.encode_utf16().map(u32::from)),
+            false => runner.matches(text.chars().map(u32::from)),
+        }
     }
 
     /// The canonical handle. Fails on the manager's budget, on the state limit, or if the repetitions are too large.
     pub fn compile(&self, manager: &Manager) -> Result<Regex> {
-        let dfa = self.nfa(manager)?.minimize_within(self.options.state_limit)?;
+        self.compile_nfa(&self.nfa(manager)?, manager)
+    }
+
+    pub(super) fn compile_nfa(&self, nfa: &Nfa<Intervals>, manager: &Manager) -> Result<Regex> {
+        let dfa = nfa.minimize_within(self.options.state_limit)?;
         // A state that reads `\w` has well over a thousand tests.
         let most_steps = (self.options.state_limit.max(Options::DEFAULT_STATE_LIMIT) as u64).saturating_mul(32);
         let automaton = manager.within_steps(most_steps, || {

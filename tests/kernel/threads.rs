@@ -21,6 +21,7 @@ fn handles_and_answers_are_send_and_sync() {
         presburger::Model, presburger::Models, presburger::Solver, presburger::Extremum,
         mso::Logic, mso::Formula, mso::Position, mso::Set, mso::Verdict, mso::Model, mso::Compiled, mona::Program,
         nfa::Nfa<nfa::Bdds>, nfa::Nfa<nfa::BitSets>, nfa::Nfa<presburger::Space>, nfa::Bisimulation, regex::Regex,
+        regex::Pattern, regex::PatternList, regex::Rule, regex::Overlaps,
         nfa::Files, mona::ExternalDfa, smtlib::Session, smtlib::Reader, smtlib::Command, smtlib::Response
     }
 }

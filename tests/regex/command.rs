@@ -24,6 +24,9 @@ fn answers_come_first() {
         (&["minus", "[0-9]+", "0.*"], "[1-9][0-9]*\n"),
         (&["simplify", "x(x*)*|y|xx*"], "x+|y\n"),
         (&["simplify", "--search", "^a|^b"], "(?s)[ab].*\n"),
+        (&["overlap", "[ab]*a[ab]{40}", "c"], "disjoint\n"),
+        (&["count", "--dialect", "python", "(?!no)[a-z]{2}"], "words: 675\n"),
+        (&["words", "ab", "--sample", "--limit", "2"], "\"ab\"\n\"ab\"\n"),
         (&["count", "[ab]*"], "words: infinite\n"),
         (&["count", "[ab]*", "--length", "70"], "words: 1180591620717411303424\n"),
         (&["words", "a*b", "--limit", "2"], "\"b\"\n\"ab\"\n"),
@@ -40,7 +43,8 @@ fn answers_come_first() {
 fn faults_and_limits_have_their_exit_codes() {
     for (words, code, out, cause) in [
         (&["equiv", "a", "b(?=c)"][..], 2, "", "look-ahead"),
-        (&["equiv", "(0|1)*1(0|1){40}", "a"], 3, "unknown\n", "state limit"),
+        (&["words", "a*", "--sample"], 2, "", "choose a length"),
+        (&["count", "(0|1)*1(0|1){40}"], 3, "unknown\n", "state limit"),
         (&["equiv", r"\<a", "a"], 0, "equivalent\n", "word boundaries"),
     ] {
         let found = run(words);
@@ -52,15 +56,40 @@ fn faults_and_limits_have_their_exit_codes() {
 fn a_list_loses_its_redundant_patterns() {
     let folder = tempfile::tempdir().unwrap();
     let [list, kept] = ["list", "kept"].map(|name| folder.path().join(name).display().to_string());
-    fs::write(&list, "ab\r\n[a-z]+\r\n\r\n[a-z][a-z]*\r\na++\r\n$a\r\n[01]*1[01]{9}\r\n").unwrap();
+    fs::write(&list, "ab\r\n[a-z]+\r\n\r\n[a-z][a-z]*\r\na++\r\n$a\r\n((0{999}){999}){999}\r\n").unwrap();
     let (code, _, err) = run(&["redundant", &list]);
     assert!(code == 2 && err.contains("list:5:3"), "{err}");
-    let (code, out, _) = run(&["redundant", &list, "--keep-going", "--max-states", "100", "--output", &kept]);
+    let (code, out, _) = run(&["redundant", &list, "--keep-going", "--output", &kept]);
     let lines: Vec<&str> = out.lines().collect();
     assert_eq!(
         lines[..4],
         ["redundant: 3", "line 1: subsumed by line 2", "line 4: duplicate of line 2", "line 6: matches nothing"]
     );
     assert_eq!((code, lines[6]), (0, "4 compiled, 1 refused, 1 stopped by a limit"));
-    assert_eq!(fs::read_to_string(kept).unwrap(), "[a-z]+\na++\n[01]*1[01]{9}\n");
+    assert_eq!(fs::read_to_string(kept).unwrap(), "[a-z]+\na++\n((0{999}){999}){999}\n");
+}
+
+#[test]
+fn ordered_rules_are_dead_live_or_undecided() {
+    let folder = tempfile::tempdir().unwrap();
+    let list = folder.path().join("list").display().to_string();
+    fs::write(&list, "# ids (\nid[0-4]\nid[5-9]\n\nid[0-9]\n$a\n").unwrap();
+    assert_eq!(run(&["rules", &list]).0, 2);
+    let expected = "dead: 2\nline 5: covered by lines 2, 3\nline 6: matches nothing\nlive: line 2: \"id0\"\n\
+        live: line 3: \"id5\"\noverlap: lines 2 and 5: \"id0\"\noverlap: lines 3 and 5: \"id5\"\n2 live, 2 dead\n";
+    assert_eq!(run(&["rules", &list, "--comments", "--overlaps", "--witnesses"]), (0, expected.into(), String::new()));
+    let found: Value = serde_json::from_str(&run(&["rules", &list, "--keep-going", "--json"]).1).unwrap();
+    assert_eq!(
+        (&found["dead"][0], &found["refused"][0]["line"]),
+        (&json!({ "line": 5, "covered_by": [2, 3] }), &json!(1))
+    );
+
+    fs::write(&list, "cat\n((0{999}){999}){999}\ncat\n").unwrap();
+    for (command, finding, rest) in [
+        ("rules", "line 3: covered by line 1", "line 2: undecided"),
+        ("redundant", "line 3: duplicate of line 1", "line 2: stopped"),
+    ] {
+        let (code, out, _) = run(&[command, &list]);
+        assert!(code == 3 && out.contains(finding) && out.contains(rest), "{out}");
+    }
 }

@@ -3,7 +3,10 @@
 #[cfg(feature = "cli")]
 mod command;
 mod dialects;
+mod engines;
 mod gap;
+mod lazy;
+mod look_around;
 mod meaning;
 mod sets;
 mod written;

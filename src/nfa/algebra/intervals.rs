@@ -27,6 +27,16 @@ impl IntervalSet {
         self.0.chunks_exact(2).map(|pair| pair[0]..pair[1])
     }
 
+    /// The least member among the ASCII digits and letters, or else among printable ASCII, or else of all. It comes
+    /// after the rank of that choice, so that the results for several sets can be compared.
+    pub(crate) fn most_readable(&self) -> Option<(usize, u32)> {
+        const PREFERRED: [Range<u32>; 5] = [0x30..0x3a, 0x41..0x5b, 0x61..0x7b, 0x20..0x7f, 0..u32::MAX];
+        PREFERRED.iter().enumerate().find_map(|(rank, wanted)| {
+            let span = self.intervals().find(|span| span.end > wanted.start)?;
+            (span.start < wanted.end).then_some((rank, span.start.max(wanted.start)))
+        })
+    }
+
     /// `operator` must give `false` for a number outside both sets.
     pub(crate) fn combine(&self, other: &Self, operator: impl Fn(bool, bool) -> bool) -> Self {
         let (mut ours, mut theirs, mut borders) = (0, 0, Vec::new());
@@ -77,7 +87,7 @@ impl Algebra for Intervals {
     }
 
     fn witness(&self, guard: &IntervalSet) -> Result<Option<u32>> {
-        Ok(guard.0.first().copied())
+        Ok(guard.most_readable().map(|(_, member)| member))
     }
 
     fn budget(&self) -> Budget {

@@ -2,10 +2,9 @@
 
 use std::ops::Range;
 
-use regex_syntax::hir::{Class, HirKind};
-
 use crate::nfa::algebra::IntervalSet;
-use crate::regex::text::{all_characters, characters, class_characters};
+use crate::regex::classes::{minus, table};
+use crate::regex::text::{all_characters, characters};
 
 /// The flags under which a class is read.
 #[derive(Clone, Copy, Default)]
@@ -44,20 +43,7 @@ const NAMES: [[&str; 2]; 15] = [
 const FEWEST_NAMED_RANGES: usize = 6;
 
 thread_local! {
-    static NAMED: [IntervalSet; NAMES.len()] = NAMES.map(|[name, _]| meaning(name).unwrap_or_default());
-}
-
-/// The characters of a pattern that is one class or one character.
-pub(super) fn meaning(class: &str) -> Option<IntervalSet> {
-    match regex_syntax::parse(class).ok()?.into_kind() {
-        HirKind::Class(Class::Unicode(class)) => Some(class_characters(&class)),
-        HirKind::Literal(literal) => Some(characters(str::from_utf8(&literal.0).ok()?.chars().map(|c| (c, c)))),
-        _ => None,
-    }
-}
-
-fn minus(set: &IntervalSet, other: &IntervalSet) -> IntervalSet {
-    set.combine(other, |ours, theirs| ours && !theirs)
+    static NAMED: [IntervalSet; NAMES.len()] = NAMES.map(|[name, _]| table(name).unwrap_or_default());
 }
 
 /// The text of a class. Under `ignore_case` it is right only for a set that is closed under case folding.

@@ -10,11 +10,10 @@ mod terms;
 
 use std::fmt;
 
-use regex_syntax::hir::Look;
-
 use self::classes::Flags;
 use self::search::Search;
 use self::terms::{Counts, EPSILON, Shape, Term};
+use super::syntax::Side;
 use super::text::{TRACKS, all_characters};
 use super::{Options, Pattern, Regex};
 use crate::nfa::Nfa;
@@ -115,16 +114,16 @@ impl Pattern {
     /// order of alternatives are not kept. Fails as [`compile`](Self::compile) and [`Regex::to_pattern`] do.
     pub fn simplify(&self, manager: &Manager) -> Result<String> {
         let (strings, mut search) = (self.compile(manager)?, Search::new(manager, EFFORT));
-        let mut own = search.without_assertions(&self.hir);
+        let mut own = search.without_assertions(&self.syntax);
         if self.options.search {
-            let (properties, any) = (self.hir.properties(), search.terms.intern(Shape::Class(all_characters())));
+            let any = search.terms.intern(Shape::Class(all_characters()));
             let anything = search.terms.repeat(any, Counts::ANY);
-            let before = if properties.look_set_prefix().contains(Look::Start) { EPSILON } else { anything };
-            let after = if properties.look_set_suffix().contains(Look::End) { EPSILON } else { anything };
+            let before = if self.syntax.is_anchored(Side::Behind) { EPSILON } else { anything };
+            let after = if self.syntax.is_anchored(Side::Ahead) { EPSILON } else { anything };
             own = search.terms.sequence([before, own, after]);
         }
         let is_right = search.terms.depth(own) <= eliminate::DEEPEST
-            && (self.hir.properties().look_set().is_empty()
+            && (!self.syntax.looks_around() && !self.reads_code_units
                 || search::unless_too_large(strings.is_matched_by(&search.pattern(own)))? == Some(true));
         Ok(strings.written(&mut search, is_right.then_some(own))?.1)
     }

@@ -1,7 +1,5 @@
 //! The search for a short term, among several automata for one language and several orders of elimination.
 
-use regex_syntax::hir::{Class, Hir, HirKind};
-
 use super::classes::{self, Flags};
 use super::eliminate::{DEEPEST, eliminate};
 use super::residuals;
@@ -10,7 +8,9 @@ use crate::base::HashMap;
 use crate::base::meter::Meter;
 use crate::nfa::Nfa;
 use crate::nfa::algebra::{IntervalSet, Intervals};
-use crate::regex::text::{all_characters, characters, class_characters};
+use crate::regex::classes::{and, table};
+use crate::regex::syntax::Syntax;
+use crate::regex::text::all_characters;
 use crate::regex::{Options, Pattern};
 use crate::{Limit, Manager, Result};
 
@@ -161,7 +161,7 @@ impl<'a> Search<'a> {
         let classes = self.terms.classes(term);
         let folded = Flags { ignore_case: true, dot_is_all: false };
         let is_folded = |set: &IntervalSet| {
-            classes::meaning(&(folded.prefix().to_owned() + &classes::spell(set, folded))).as_ref() == Some(set)
+            table(&(folded.prefix().to_owned() + &classes::spell(set, folded))).as_ref() == Some(set)
         };
         let may_ignore_case = classes.iter().all(|(_, set)| is_folded(set));
         let has_all = classes.iter().any(|(_, set)| **set == all_characters());
@@ -171,33 +171,21 @@ impl<'a> Search<'a> {
         texts.min_by_key(|text| text.chars().count()).unwrap_or_default()
     }
 
-    /// A term with the structure of `hir`, in which assertions always hold. The parser has bounded the recursion.
-    pub fn without_assertions(&mut self, hir: &Hir) -> Term {
-        let mut all = |parts: &[Hir]| Vec::from_iter(parts.iter().map(|part| self.without_assertions(part)));
-        match hir.kind() {
-            HirKind::Empty | HirKind::Look(_) => EPSILON,
-            HirKind::Capture(group) => self.without_assertions(&group.sub),
-            HirKind::Concat(parts) => {
-                let parts = all(parts);
-                self.terms.sequence(parts)
+    /// A term with the structure of `syntax`, in which look-arounds always hold. The parser has bounded the recursion.
+    pub fn without_assertions(&mut self, syntax: &Syntax) -> Term {
+        if let Syntax::Look { .. } = syntax {
+            return EPSILON;
+        }
+        let parts = Vec::from_iter(syntax.children().iter().map(|part| self.without_assertions(part)));
+        match *syntax {
+            Syntax::Class(ref set) => self.terms.intern(Shape::Class(and(set, &all_characters()))),
+            Syntax::Choice(_) => {
+                parts.into_iter().reduce(|union, option| self.terms.either(union, option)).unwrap_or(EPSILON)
             }
-            HirKind::Alternation(parts) => {
-                all(parts).into_iter().reduce(|union, option| self.terms.either(union, option)).unwrap_or(EPSILON)
+            Syntax::Repeat { min, max, .. } => {
+                self.terms.repeat(parts[0], Counts { min: min.into(), max: max.map_or(MANY, u64::from) })
             }
-            HirKind::Repetition(repeated) => {
-                let body = self.without_assertions(&repeated.sub);
-                self.terms.repeat(body, Counts { min: repeated.min.into(), max: repeated.max.map_or(MANY, u64::from) })
-            }
-            HirKind::Literal(literal) => {
-                let text = String::from_utf8_lossy(&literal.0);
-                let items = Vec::from_iter(text.chars().map(|c| self.terms.intern(Shape::Class(characters([(c, c)])))));
-                self.terms.sequence(items)
-            }
-            HirKind::Class(Class::Unicode(class)) => self.terms.intern(Shape::Class(class_characters(class))),
-            HirKind::Class(Class::Bytes(class)) => {
-                let ranges = class.iter().map(|range| (range.start().into(), range.end().into()));
-                self.terms.intern(Shape::Class(characters(ranges)))
-            }
+            _ => self.terms.sequence(parts),
         }
     }
 }

@@ -1,24 +1,27 @@
 //! `shaut regex`.
 
+mod list;
 mod patterns;
 mod redundant;
+mod rules;
+mod settings;
 
 use std::path::PathBuf;
 use std::time::Instant;
 
 use clap::{Args, Subcommand};
-use serde_json::{Value, json};
-use shared_automata::regex::{Options, Pattern, Regex};
+use serde_json::json;
+use shared_automata::regex::{Pattern, Regex};
 use shared_automata::{Error, ErrorKind, Manager, Result};
 
 use self::patterns::{Operand, Operands};
+use self::settings::{Report, Settings};
 use crate::output;
 use crate::save::Save;
-use crate::session::Common;
 
 #[derive(Args)]
 #[command(
-    after_help = "Patterns have the syntax of Rust's regex crate.\n\nExample:\n  shaut regex equiv '(ab)*a' 'a(ba)*'"
+    after_help = "Patterns have the syntax of Rust's regex crate, unless --dialect names another engine.\n\nExample:\n  shaut regex equiv '(ab)*a' 'a(ba)*'"
 )]
 pub struct Arguments {
     #[command(subcommand)]
@@ -54,21 +57,9 @@ enum Command {
     /// Find the patterns of a file that repeat another one, or that another one subsumes
     #[command(after_help = "Example:\n  shaut regex redundant --search blocklist.txt")]
     Redundant(redundant::Arguments),
-}
-
-#[derive(Args)]
-struct Settings {
-    /// Take the strings that contain a match, not those that match whole
-    #[arg(long)]
-    search: bool,
-    /// Start each pattern under the flag (?i)
-    #[arg(long)]
-    ignore_case: bool,
-    /// Give up on a pattern whose DFA needs more states
-    #[arg(long, value_name = "N", default_value_t = Options::DEFAULT_STATE_LIMIT)]
-    max_states: usize,
-    #[command(flatten)]
-    common: Common,
+    /// Find the rules of an ordered list that no string reaches, where the first match wins
+    #[command(after_help = "Example:\n  shaut regex rules --search --dialect js user-agents.txt")]
+    Rules(rules::Arguments),
 }
 
 #[derive(Args)]
@@ -112,34 +103,12 @@ struct Words {
     /// How many strings to print at most
     #[arg(long, value_name = "N", default_value_t = 10)]
     limit: usize,
-    /// Draw uniformly and independently among the strings of --length
-    #[arg(long, requires = "length")]
+    /// Draw uniformly and independently among all strings; an infinite set needs --length
+    #[arg(long)]
     sample: bool,
     /// The seed for --sample
     #[arg(long, value_name = "N", default_value_t = 0, requires = "sample")]
     seed: u64,
-}
-
-impl Settings {
-    fn options(&self) -> Options {
-        Options::default().with_search(self.search).with_ignore_case(self.ignore_case).with_state_limit(self.max_states)
-    }
-
-    fn parse(&self, pattern: &str) -> Result<Pattern> {
-        Pattern::parse(pattern, self.options()).inspect(warn)
-    }
-}
-
-fn warn(pattern: &Pattern) {
-    pattern.warnings().iter().for_each(|warning| output::warn(&warning.to_string()));
-}
-
-/// What a command has found.
-struct Report {
-    lines: Vec<String>,
-    json: Value,
-    /// For `--dot` and `--save`.
-    result: Option<Regex>,
 }
 
 pub fn run(Arguments { command }: Arguments) -> Result<()> {
@@ -149,23 +118,25 @@ pub fn run(Arguments { command }: Arguments) -> Result<()> {
         Command::Intersect(Operands { result, .. })
         | Command::Minus(Operands { result, .. })
         | Command::Simplify(Operand { result, .. }) => &result.settings,
-        Command::Redundant(arguments) => &arguments.settings,
+        Command::Redundant(arguments) => &arguments.input.settings,
+        Command::Rules(arguments) => &arguments.input.settings,
     };
     let (manager, started) = (Manager::with_budget(settings.common.start()), Instant::now());
     let report = match &command {
         Command::Equiv(two) => {
-            two.compare(&manager, ["equivalent", "different"], Regex::distinguishing_word, Regex::xor)
+            two.compare(&manager, ["equivalent", "different"], Pattern::distinguishing_word, Regex::xor)
         }
         Command::Includes(two) => {
-            two.compare(&manager, ["included", "not included"], Regex::word_outside, Regex::minus)
+            two.compare(&manager, ["included", "not included"], Pattern::word_outside, Regex::minus)
         }
-        Command::Overlap(two) => two.compare(&manager, ["disjoint", "overlap"], Regex::common_word, Regex::and),
+        Command::Overlap(two) => two.compare(&manager, ["disjoint", "overlap"], Pattern::common_word, Regex::and),
         Command::Intersect(operands) => operands.combine(&manager, Regex::and),
         Command::Minus(operands) => operands.combine(&manager, Regex::minus),
         Command::Simplify(operand) => operand.simplify(&manager),
         Command::Count(set) => set.count(&manager),
         Command::Words(words) => words.list(&manager),
         Command::Redundant(arguments) => arguments.report(&manager),
+        Command::Rules(arguments) => arguments.report(&manager),
     }?;
     output::print_answer(settings.common.json, &report.lines, &report.json)?;
     if let (Some(regex), Some((name, dot, save))) = (report.result, command.files()) {
@@ -175,7 +146,7 @@ pub fn run(Arguments { command }: Arguments) -> Result<()> {
     if settings.common.stats {
         output::note(&format!("{}, {:.3} s", manager.stats(), started.elapsed().as_secs_f64()));
     }
-    Ok(())
+    report.fault.map_or(Ok(()), Err)
 }
 
 impl Command {
@@ -187,7 +158,7 @@ impl Command {
             Self::Intersect(Operands { result, .. })
             | Self::Minus(Operands { result, .. })
             | Self::Simplify(Operand { result, .. }) => Some(("pattern", &result.dot, &result.save)),
-            Self::Redundant(_) => None,
+            Self::Redundant(_) | Self::Rules(_) => None,
         }
     }
 }
@@ -198,26 +169,26 @@ impl Two {
         &self,
         manager: &Manager,
         answers: [&str; 2],
-        witness: fn(&Regex, &Regex) -> Result<Option<String>>,
+        witness: fn(&Pattern, &Pattern, &Manager) -> Result<Option<String>>,
         all_witnesses: fn(&Regex, &Regex) -> Result<Regex>,
     ) -> Result<Report> {
         let (a, b) = (self.settings.parse(&self.a)?, self.settings.parse(&self.b)?);
-        let (a, b) = (a.compile(manager)?, b.compile(manager)?);
-        let witness = witness(&a, &b)?;
+        let witness = witness(&a, &b, manager)?;
         let answer = answers[usize::from(witness.is_some())];
         let (mut lines, mut json) = (vec![answer.to_owned()], json!({ "answer": answer }));
         if let Some(word) = witness {
-            let owner = match (a.accepts(&word)?, b.accepts(&word)?) {
-                (true, true) => "both",
-                (true, false) => "A",
-                (false, true) => "B",
-                (false, false) => return Err(Error::new(ErrorKind::Internal, "the witness does not replay")),
+            let owner = match (answer, a.matches(&word, manager)?, b.matches(&word, manager)?) {
+                ("overlap", true, true) => "both",
+                ("not included" | "different", true, false) => "A",
+                ("different", false, true) => "B",
+                _ => return Err(Error::new(ErrorKind::Internal, "the witness does not replay")),
             };
             lines.extend([format!("witness: {word:?}"), format!("matched by: {owner}")]);
             (json["witness"], json["matched_by"]) = (json!(word), json!(owner));
         }
         let is_wanted = self.dot.is_some() || self.save.is_wanted();
-        Ok(Report { lines, json, result: is_wanted.then(|| all_witnesses(&a, &b)).transpose()? })
+        let all = is_wanted.then(|| all_witnesses(&a.compile(manager)?, &b.compile(manager)?));
+        Ok(Report::new(lines, json, all.transpose()?))
     }
 }
 
@@ -230,19 +201,27 @@ impl Count {
         };
         let count = count.map_or("infinite".to_owned(), |count| count.to_string());
         let line = format!("words: {count}");
-        Ok(Report { json: json!({ "answer": line, "words": count }), lines: vec![line], result: Some(regex) })
+        Ok(Report::new(vec![line.clone()], json!({ "answer": line, "words": count }), Some(regex)))
     }
 }
 
 impl Words {
     fn list(&self, manager: &Manager) -> Result<Report> {
-        let regex = self.set.settings.parse(&self.set.pattern)?.compile(manager)?;
-        let words: Vec<String> = match self.set.length {
-            Some(length) if self.sample => regex.samples(length, self.seed)?.take(self.limit).collect(),
-            Some(length) => regex.of_length(length)?.words().take(self.limit).collect::<Result<_>>()?,
-            None => regex.words().take(self.limit).collect::<Result<_>>()?,
+        /// Handles list long strings faster, so they are used if they cost no more than these steps.
+        const CHEAP: u64 = 1 << 18;
+        let (pattern, length) = (self.set.settings.parse(&self.set.pattern)?, self.set.length);
+        let regex = match self.sample || self.set.dot.is_some() || self.set.save.is_wanted() {
+            true => Some(pattern.compile(manager)?),
+            false => manager.within_steps(CHEAP, || pattern.compile(manager)).ok().flatten(),
+        };
+        let words: Vec<String> = match (&regex, length) {
+            (None, _) => pattern.words(manager, length)?.take(self.limit).collect::<Result<_>>()?,
+            (Some(regex), Some(length)) if self.sample => regex.samples(length, self.seed)?.take(self.limit).collect(),
+            (Some(regex), None) if self.sample => regex.finite_samples(self.seed)?.take(self.limit).collect(),
+            (Some(regex), Some(length)) => regex.of_length(length)?.words().take(self.limit).collect::<Result<_>>()?,
+            (Some(regex), None) => regex.words().take(self.limit).collect::<Result<_>>()?,
         };
         let lines = words.iter().map(|word| format!("{word:?}")).collect();
-        Ok(Report { lines, json: json!({ "words": words }), result: Some(regex) })
+        Ok(Report::new(lines, json!({ "words": words }), regex))
     }
 }

@@ -7,7 +7,7 @@ use serde_json::json;
 use shared_automata::regex::{Options, Regex};
 use shared_automata::{Manager, Result};
 
-use super::{Report, Settings};
+use super::settings::{Report, Settings};
 use crate::output;
 use crate::save::Save;
 
@@ -44,7 +44,7 @@ pub(super) struct Outputs {
 }
 
 fn report(pattern: String, result: Option<Regex>) -> Report {
-    Report { json: json!({ "answer": pattern, "pattern": pattern }), lines: vec![pattern], result }
+    Report::new(vec![pattern.clone()], json!({ "answer": pattern, "pattern": pattern }), result)
 }
 
 impl Operands {

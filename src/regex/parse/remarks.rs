@@ -2,8 +2,7 @@
 
 use regex_syntax::ast::{self, AssertionKind, Ast, ClassSetItem, ErrorKind, Flag, LiteralKind, RepetitionKind};
 
-/// A byte offset in the pattern, and what is to be said about it.
-pub(super) type Remark = (usize, String);
+use super::parsed::Remark;
 
 const SUBTRACTION: &str = "class subtraction `[a-z-[b]]` (.NET) is not supported; write `[a-z--[b]]`";
 const OCTAL: &str = "an octal escape is not supported; write `\\x..`";
