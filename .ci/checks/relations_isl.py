@@ -17,7 +17,7 @@ RESULTS = 8
 def branch(rng: random.Random) -> str:
     guard = rng.choice(["x <= y", "0 <= x <= 20", "x + y <= 9", "x mod 3 = 1", "y >= 2*x", "x != 4", "0 = 0"])
     parts = [guard]
-    for own, other in ["xy", "yx"]:
+    for own, other in [("x", "y"), ("y", "x")]:
         step = f"{own} + {rng.randint(-2, 3)}"
         others = [f"{own}' = {other}", f"{own}' = 0", f"{step} <= {own}' <= {step} + 2"]
         parts.append(rng.choice([f"{own}' = {step}"] * 5 + others))
@@ -44,7 +44,9 @@ def agrees(name: str, formula: str, a: Any, b: Any, counts: Counter[str]) -> boo
     ours = as_map(formula)
     if name in ("closure", "bound"):
         theirs, is_exact = a.transitive_closure()
-        counts[f"closures: {'exact' if name == 'closure' else 'bound'} here, {'exact' if is_exact else 'bound'} in isl"] += 1
+        counts[
+            f"closures: {'exact' if name == 'closure' else 'bound'} here, {'exact' if is_exact else 'bound'} in isl"
+        ] += 1
         # Each result has the true closure in it, and an exact one has no more.
         return bool(
             a.is_subset(ours)

@@ -13,7 +13,7 @@ from collections import Counter, defaultdict
 from pathlib import Path
 from typing import Any
 
-import z3
+import z3  # type: ignore[import-untyped]
 
 SECONDS = 1
 
@@ -64,7 +64,9 @@ def main() -> int:
             if own is not None and other is not None:
                 solver = z3.Solver()
                 solver.set(timeout=200 * SECONDS)
-                outcomes.append({"unsat": "agree", "sat": "DIFFER"}.get(str(solver.check(own != other)), "not compared"))
+                outcomes.append(
+                    {"unsat": "agree", "sat": "DIFFER"}.get(str(solver.check(own != other)), "not compared")
+                )
                 pair = len(subterms(own)), len(subterms(other))
                 outcomes.append("smaller" if pair[0] < pair[1] else "equal" if pair[0] == pair[1] else "larger")
                 for family in (path.parent.name, "all"):

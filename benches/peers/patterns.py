@@ -7,31 +7,31 @@ Patterns are taken in a seeded random order if both tools read them alike, once 
 ASCII. greenery's result is also compared with ours for equivalence. Each tool has one second for a pattern.
 """
 
-import math
 import random
 import re
 import signal
+import statistics
 import subprocess
 import sys
 from collections import Counter
 from pathlib import Path
 
-import greenery
-from greenery.rxelems import from_fsm
+import greenery  # type: ignore[import-untyped]
+from greenery.rxelems import from_fsm  # type: ignore[import-untyped]
 
 SECONDS = 1.0
 CLASSES = {r"\d": "0-9", r"\w": "0-9A-Z_a-z", r"\s": r"\t-\r "}
 
 
-def in_ascii(pattern: str) -> str:
-    """Writes out the classes, and the dot, that the two tools read differently."""
+def in_ascii(pattern: str, dot: str) -> str:
+    """Writes out the classes that the two tools read differently, and puts `dot` for each dot."""
     text, in_class = "", False
     for token in re.findall(r"\\.|.", pattern):
         if token.lower() in CLASSES and (token in CLASSES or not in_class):
             members = CLASSES[token.lower()]
             token = members if in_class else f"[{'' if token in CLASSES else '^'}{members}]"
         elif token == "." and not in_class:
-            token = r"[^\n]"
+            token = dot
         elif token in "[]":
             in_class = token == "["
         text += token
@@ -63,7 +63,7 @@ def ours(*words: str) -> str | None:
 def is_shared(pattern: str) -> bool:
     try:
         greenery.parse(pattern)
-    except Exception:
+    except Exception:  # noqa: BLE001 - greenery refuses patterns with several unrelated types.
         return False
     return not re.search(r"\$|(?<!\[)\^", pattern) and ours("count", pattern) is not None
 
@@ -72,7 +72,9 @@ def main() -> None:
     signal.signal(signal.SIGVTALRM, interrupt)
     lines = [line for name in sys.argv[3:] for line in Path(name).read_text(errors="replace").splitlines()]
     random.Random(15).shuffle(lines)
-    patterns = filter(is_shared, (in_ascii(line.removeprefix("^").removesuffix("$")) for line in lines if line))
+    patterns = filter(
+        is_shared, (in_ascii(line.removeprefix("^").removesuffix("$"), r"[^\n]") for line in lines if line)
+    )
     counts: Counter[str] = Counter()
     ratios = []
     for _, pattern in zip(range(int(sys.argv[2])), patterns, strict=False):
@@ -81,14 +83,15 @@ def main() -> None:
             counts["neither" if own == other else "only greenery" if own is None else "only shaut"] += 1
             continue
         # greenery's `\d` is ASCII, so its text is compared as it would have to be written here, and as it is.
-        for how, length in [("as printed", len(other)), ("in our syntax", len(in_ascii(other)))]:
+        translated = in_ascii(other, ".")
+        for how, length in [("as printed", len(other)), ("in our syntax", len(translated))]:
             counts[f"{how}: {'shorter' if len(own) < length else 'equal' if len(own) == length else 'longer'}"] += 1
-        ratios.append(len(own) / max(1, len(other)))
-        counts[ours("equiv", "(?s)" + in_ascii(other.replace(".", "\0")).replace("\0", "."), own) or "not compared"] += 1
-        if len(own) > len(in_ascii(other)):
+        ratios.append(len(own) / max(1, len(translated)))
+        counts[ours("equiv", "(?s)" + translated, own) or "not compared"] += 1
+        if len(own) > len(translated):
             print(f"longer: {own}\n  than: {other}")
     print("\n".join(f"{key}: {count}" for key, count in sorted(counts.items())))
-    print(f"geometric mean of our length over theirs, as printed: {math.exp(sum(map(math.log, ratios)) / len(ratios)):.2f}")
+    print(f"our length over theirs in our syntax, geometric mean: {statistics.geometric_mean(ratios):.2f}")
 
 
 if __name__ == "__main__":

@@ -28,7 +28,7 @@ fn main() -> Result<()> {
             sets.push((name, relation.to_set()?));
         }
         for (name, set) in sets {
-            let formula = space.manager().within_steps(1 << 22, || set.to_formula())?;
+            let formula = space.manager().within_steps(1 << 20, || set.to_formula())?;
             println!("{name}\t{}", formula.map_or("?".to_owned(), |formula| format!("{formula:#}")));
         }
     }

@@ -6,8 +6,11 @@ use crate::base::HashMap;
 use crate::base::balanced::fold_balanced;
 use crate::{Alphabet, Automaton, Kernel, Manager, Node, Result, Track};
 
-/// The diagram that leads from each symbol of the ascending `edges` to its state, and from all others to Zero.
-fn diagram(kernel: &mut Kernel, tracks: &[Track], mut edges: Vec<(u32, Node)>) -> Result<Node> {
+/// Ascending symbols, each with the state that it leads to.
+type Edges = Vec<(u32, Node)>;
+
+/// The diagram that leads from each symbol of `edges` to its state, and from all others to Zero.
+fn diagram(kernel: &mut Kernel, tracks: &[Track], mut edges: Edges) -> Result<Node> {
     for &track in tracks.iter().rev() {
         let siblings = edges.chunk_by(|a, b| a.0 >> 1 == b.0 >> 1).map(|both| {
             let branch = |bit: u32| both.iter().find(|edge| edge.0 & 1 == bit).map_or(Node::ZERO, |edge| edge.1);
@@ -66,7 +69,7 @@ impl Alphabet {
         words.sort_unstable_by(|a, b| a.as_ref().cmp(b.as_ref()));
         self.universe().manager().build(|kernel| {
             // The open states of the trie lie along the last word. Each has its acceptance and its finished edges.
-            let (mut open, mut last): (Vec<(bool, Vec<(u32, Node)>)>, &[u32]) = (vec![Default::default()], &[]);
+            let (mut open, mut last): (Vec<(bool, Edges)>, &[u32]) = (vec![Default::default()], &[]);
             for word in words.iter().map(|word| Some(word.as_ref())).chain([None]) {
                 let shared = last.iter().zip(word.unwrap_or_default()).take_while(|(a, b)| a == b).count();
                 for depth in (shared..last.len()).rev() {

@@ -72,6 +72,8 @@ pub(super) fn formula_of(whole: &Set, hints: &[Hint]) -> Result<Formula> {
     }
     // The search sees only the variables that the set depends on.
     let (manager, tracks) = (whole.space().manager(), whole.automaton().support()?);
+    // Forms and lattices are dense, so their room is asked for first.
+    manager.meter().spend_holding(tracks.len().pow(2), || 64 * tracks.len().pow(2))?;
     let support = Vec::from_iter(tracks.iter().map(|track| Variable::new(track.index() as usize)));
     let names = Vec::from_iter(support.iter().map(|variable| whole.space().names()[variable.index()].as_str()));
     let variables = Vec::from_iter(names.iter().copied().map(Term::variable));
