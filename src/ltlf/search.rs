@@ -4,13 +4,15 @@ use std::collections::VecDeque;
 
 use super::property::Space;
 use super::syntax::{Formula, Trace};
-use super::translation::{Dag, Edge, FIRST_TURN, Progression, Translation};
+use super::translation::{Dag, Edge, FIRST_TURN, Progression, Translation, last_step};
 use crate::base::HashSet;
 use crate::base::race::Race;
 use crate::{Error, Kernel, Letter, Manager, Node, Result, Step, Track};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Task {
+    /// Looks for a trace of one step, which needs no automaton and not even its first transitions.
+    OneStep,
     /// Good where a trace is short and the automaton is large.
     Search,
     /// Good where there is no trace, since a part that has none empties the product.
@@ -27,19 +29,26 @@ impl Formula {
         let word = manager.inspect(|kernel| {
             let (dag, root) = Dag::of(kernel, self)?;
             let (mut progression, mut translation) = (Progression::new(&dag, &tracks), Translation::new(&dag, &tracks));
-            let (mut search, mut race) =
-                (Search::default(), Race::new(FIRST_TURN, [(Task::Search, 1), (Task::Translate, 1)]));
+            let (mut search, mut race) = (
+                Search::default(),
+                Race::new(FIRST_TURN, [Task::OneStep, Task::Search, Task::Translate].map(|task| (task, 1))),
+            );
             while let Some((task, steps)) = race.next_turn() {
                 let turn = kernel.within_steps(steps, |kernel| match task {
+                    Task::OneStep => {
+                        let letters = last_step(kernel, &dag, &tracks, root)?;
+                        least_word(kernel, letters)
+                    }
                     Task::Search => search.run(kernel, &mut progression, root),
                     Task::Translate => {
                         let diagram = translation.diagram(kernel, root)?;
-                        let start = kernel.state(false, diagram)?;
-                        kernel.common_word(start, Node::ONE)
+                        least_word(kernel, diagram)
                     }
                 })?;
-                if let Some(word) = turn {
-                    return Ok(word);
+                match turn {
+                    Some(None) if task == Task::OneStep => race.retire(task),
+                    Some(word) => return Ok(word),
+                    None => {}
                 }
             }
             Err(Error::internal("the search ended without a verdict"))
@@ -47,6 +56,11 @@ impl Formula {
         let unshifted = |letter: &Letter| letter.ones().iter().map(|&track| Progression::original(track)).collect();
         word.map(|word| space.trace(&Vec::from_iter(word.iter().map(unshifted)))).transpose()
     }
+}
+
+fn least_word(kernel: &mut Kernel, diagram: Node) -> Result<Option<Vec<Letter>>> {
+    let start = kernel.state(false, diagram)?;
+    kernel.common_word(start, Node::ONE)
 }
 
 /// How the search came to a node from the one before it.

@@ -117,6 +117,13 @@ fn a_short_trace_is_found_before_the_automaton_is_whole() {
 }
 
 #[test]
+fn a_trace_of_one_step_needs_no_transitions() {
+    let formula: Formula = joined(0..100, " & ", |i| format!("G(p{i} -> X q{i}) & F q{i}")).parse().unwrap();
+    let manager = Manager::with_budget(Budget::unlimited().with_steps(100_000));
+    assert_eq!(formula.shortest_trace(&manager).unwrap().unwrap().steps().len(), 1);
+}
+
+#[test]
 fn handles_cross_threads() {
     fn is_shared<T: Send + Sync>() {}
     is_shared::<(Formula, Trace, Space, Property, Specification, Strategy)>();
