@@ -75,7 +75,6 @@ impl<T: Copy + PartialEq> Race<T> {
 /// `budget` is that of the manager in which `main` works. The rival gets a copy for a manager of its own.
 /// When `main` returns, the rival is cancelled. When the rival returns `Some`, `main` is cancelled, on this
 /// thread alone. Which of the two ends first depends on timing, so use only a result that both would give.
-#[allow(dead_code)]
 pub(crate) fn on_two_cores<A, B: Send>(
     budget: &Budget,
     head_start: Duration,

@@ -74,7 +74,6 @@ impl Manager {
     }
 
     /// A meter for work outside the kernel, which is charged to this manager.
-    #[allow(dead_code)]
     pub(crate) fn meter(&self) -> Meter {
         Meter::new(self.budget())
     }

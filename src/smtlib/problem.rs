@@ -224,12 +224,18 @@ impl Problem {
         .to_owned())
     }
 
-    /// Compares the two sets' handles. The assertions play no part.
+    /// Compares the two sets' handles or, if those are large, asks the solver for a difference. The assertions play no part.
     pub(super) fn check_equivalent(&self, [left, right]: &[Formula; 2]) -> Result<String> {
+        /// Trades the reuse of cached sets in later checks against time lost on large coefficients.
+        const SET_STEPS: u64 = 200_000;
         let hidden = (0..self.context.by_zero.0.len()).map(hidden_name);
         let names = self.context.constants().map(|(name, _)| name.to_owned()).chain(hidden);
         let space = Space::integers(&self.manager, names)?;
-        Ok(if space.set(left)? == space.set(right)? { "equivalent" } else { "different" }.to_owned())
+        let is_equivalent = match self.manager.within_steps(SET_STEPS, || Ok(space.set(left)? == space.set(right)?))? {
+            Some(is_equal) => is_equal,
+            None => self.solver.solve(&!left.iff(right.clone()))?.is_none(),
+        };
+        Ok(if is_equivalent { "equivalent" } else { "different" }.to_owned())
     }
 
     pub(super) fn count_models(&self, tree: &Tree, names: Option<Item>) -> Result<String> {

@@ -22,6 +22,7 @@ fn handles_and_answers_are_send_and_sync() {
         mso::Logic, mso::Formula, mso::Position, mso::Set, mso::Verdict, mso::Model, mso::Compiled, mona::Program,
         nfa::Nfa<nfa::Bdds>, nfa::Nfa<nfa::BitSets>, nfa::Nfa<presburger::Space>, nfa::Bisimulation, regex::Regex,
         regex::Pattern, regex::PatternList, regex::Rule, regex::Overlaps,
+        regex::Redundancy, saved::Entry, saved::Forest, Transducer, presburger::Closure, regular::Protocol, regular::Verdict,
         nfa::Files, mona::ExternalDfa, smtlib::Session, smtlib::Reader, smtlib::Command, smtlib::Response
     }
 }

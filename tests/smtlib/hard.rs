@@ -76,3 +76,11 @@ fn a_thin_wedge_whose_sides_have_one_bound_each() {
     let has_point = near.into_iter().any(|[a, b, c]| (0..=99_999).contains(&a) && b >= 1 && c <= 100_000);
     assert_eq!(run(script), if has_point { "sat" } else { "unsat" });
 }
+
+#[test]
+fn equivalence_with_coefficients_too_large_for_sets() {
+    let days = |slack: u32| {
+        run(&format!("(check-equivalent (= y (div x 86400000)) (<= (* 86400000 y) x (+ (* 86400000 y) {slack})))"))
+    };
+    assert_eq!([days(86_399_999), days(86_399_998)], ["equivalent", "different"]);
+}
