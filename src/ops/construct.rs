@@ -66,7 +66,7 @@ impl Alphabet {
     pub fn words<W: AsRef<[u32]>>(&self, words: impl IntoIterator<Item = W>) -> Result<Automaton> {
         let mut words = Vec::from_iter(words);
         words.iter().flat_map(AsRef::as_ref).try_for_each(|&symbol| self.check(symbol))?;
-        words.sort_unstable_by(|a, b| a.as_ref().cmp(b.as_ref()));
+        words.sort_unstable_by(|a, b| <[u32]>::cmp(a.as_ref(), b.as_ref()));
         self.universe().manager().build(|kernel| {
             // The open states of the trie lie along the last word. Each has its acceptance and its finished edges.
             let (mut open, mut last): (Vec<(bool, Edges)>, &[u32]) = (vec![Default::default()], &[]);

@@ -64,7 +64,7 @@ impl Forest {
 
     /// The bytes of a file, in linear time. They are the same for the same names, encodings and languages.
     pub fn to_bytes(&self) -> Result<Vec<u8>> {
-        format::write(self, &self.table()?)
+        format::write(&self.entries, &self.table()?)
     }
 
     /// Reads the bytes of a file. The handles equal those that building the same languages in `manager` gives.

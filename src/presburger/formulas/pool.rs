@@ -221,7 +221,8 @@ impl Pool {
     pub fn factored(&self, mut cubes: Vec<Cube>, negate: bool, variables: &[Term], depth: u32) -> Formula {
         let signed = |cube: Cube| Vec::from_iter(cube.into_iter().map(|literal| literal ^ usize::from(negate)));
         let mut groups = Vec::new();
-        while cubes.len() > 1 && depth < DEEPEST_FACTORING {
+        let fewest_to_factor = if depth < DEEPEST_FACTORING { 2 } else { usize::MAX };
+        while cubes.len() >= fewest_to_factor {
             let mut counts = std::collections::BTreeMap::<usize, u64>::new();
             cubes.iter().flatten().for_each(|&literal| *counts.entry(literal).or_default() += 1);
             let saving = |&(literal, count): &(usize, u64)| (count - 1) * self.literals[literal].cost;

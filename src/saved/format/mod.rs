@@ -9,7 +9,7 @@ use std::sync::Arc;
 use self::bytes::{Reader, Writer, not_canonical};
 use self::nodes::Table;
 use super::encoding::Demand;
-use super::{Encoding, Entry, Forest};
+use super::{Encoding, Entry};
 use crate::base::{HashMap, HashSet};
 use crate::mso::Sort;
 use crate::presburger::Domain;
@@ -18,10 +18,10 @@ use crate::{Error, ErrorKind, Manager, Result};
 /// By the number that a file has for each.
 const SORTS: [Sort; 3] = [Sort::Boolean, Sort::Position, Sort::Set];
 
-pub(super) fn write(forest: &Forest, table: &Table) -> Result<Vec<u8>> {
+pub(super) fn write(entries: &BTreeMap<String, Entry>, table: &Table) -> Result<Vec<u8>> {
     let (mut writer, mut numbers) = (Writer::new(), HashMap::default());
-    writer.count(forest.iter().len())?;
-    for (name, entry) in forest.iter() {
+    writer.count(entries.len())?;
+    for (name, entry) in entries {
         let new = numbers.len();
         let number = *numbers.entry(entry.encoding()).or_insert(new);
         writer.text(name)?;
