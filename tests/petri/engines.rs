@@ -28,7 +28,7 @@ fn verdicts_agree_with_enumeration() {
             // The state equation is not complete, and not every reduced net is saturated.
             let may_fail = method == Method::Reduction;
             let (manager, mut checker) = with_method(&net, method, if may_fail { 60_000 } else { 1 << 26 });
-            checker.set_needs_invariants(number % 8 == 0);
+            checker.set_needs_invariants(number.is_multiple_of(8));
             let mut proofs = Vec::new();
             let outcome = checker.answer_all(&questions, |at, answer| {
                 let is_reached = graph.markings.iter().any(|marking| sample.satisfies(marking, &conditions[at]));
@@ -47,7 +47,7 @@ fn verdicts_agree_with_enumeration() {
             );
             techniques.extend(checker.techniques().iter().map(|&technique| (method == Method::Reduction, technique)));
             manager.set_budget(Budget::unlimited());
-            proofs.iter().filter(|_| number % 4 == 0).for_each(|proof| proof.certify().unwrap());
+            proofs.iter().filter(|_| number.is_multiple_of(4)).for_each(|proof| proof.certify().unwrap());
         }
     }
     for technique in [Technique::Walk, Technique::StateEquation, Technique::Saturation] {

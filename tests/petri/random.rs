@@ -141,7 +141,7 @@ proptest! {
             let manager = Manager::with_budget(Budget::unlimited().with_steps(if must_end { 1 << 26 } else { 100_000 }));
             let mut checker = Checker::new(&manager, &net).unwrap();
             checker.set_method(method);
-            checker.set_needs_invariants(!complete || n % 2 == 0);
+            checker.set_needs_invariants(!complete || n.is_multiple_of(2));
             let verdict = checker.check(&target);
             manager.set_budget(Budget::unlimited());
             match verdict {

@@ -49,7 +49,7 @@ impl Sample {
         let many = [1, 2, 3, 9][random.usize(..4)];
         let tokens = |place: usize| {
             if has_machines {
-                u64::from(place % 3 == 0)
+                u64::from(place.is_multiple_of(3))
             } else {
                 random.u64(..=many) * random.u64(..4).saturating_sub(2)
             }

@@ -71,8 +71,9 @@ fn ctl_agrees_with_enumeration() {
             formulas.push((format!("EF ({there} {text})"), vec![values[at]]));
         }
         let questions = Vec::from_iter(formulas.iter().map(|(text, _)| Question::Ctl(ctl(&net, text))));
-        for method in
-            [Method::Auto, Method::Saturation, Method::Forward].into_iter().take(2 + usize::from(number % 4 == 0))
+        for method in [Method::Auto, Method::Saturation, Method::Forward]
+            .into_iter()
+            .take(2 + usize::from(number.is_multiple_of(4)))
         {
             let mut checker = checker(&net);
             checker.set_method(method);

@@ -140,7 +140,7 @@ impl Diagrams {
             self.evaluations.remove(&goal);
         }
         let open = self.open_aims(turn);
-        let is_own = |goal: &usize| self.lane == Lane::Only || (goal % 2 == 0) == (self.lane == Lane::First);
+        let is_own = |goal: &usize| self.lane == Lane::Only || goal.is_multiple_of(2) == (self.lane == Lane::First);
         let has_own = open.iter().any(is_own);
         open.iter().filter(|goal| !has_own || is_own(goal)).for_each(|&goal| self.race.enter(goal, 1));
         self.race.next_turn()

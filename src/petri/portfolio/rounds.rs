@@ -26,7 +26,7 @@ const LEAST_QUANTUM: u64 = 500;
 const QUANTUM_FRACTION: u64 = 64;
 /// Below this quantum, a thread costs more than it gains.
 const LEAST_PARALLEL_QUANTUM: u64 = 5_000;
-/// So many goals have a pursuit at a time. Each holds a copy of the net.
+/// So many goals have a pursuit at a time, or as many as fit in a quarter of the memory limit.
 const MOST_PURSUITS: usize = 24;
 /// The tasks leave this much of the memory limit, and an eighth more, for what they do not count, such as the spare
 /// capacity of their many tables. They keep half of a small limit.
@@ -161,10 +161,12 @@ impl<'a> Rounds<'a> {
             saturating: self.tasks.iter().filter(saturates).count() as u64,
         };
         let has_walked = self.steps > shares.head_start(load) || self.tasks.iter().all(|task| task.0 != Name::Walk);
+        let room =
+            self.subject.manager.budget().memory().map_or(usize::MAX, |limit| limit / 4 / shares.pursuit_bytes());
         let may_pursue = has_walked && self.options.method != Method::Saturation;
         let is_pursued =
             |&goal: &usize| may_pursue && aims.is_pursuable(goal) && !self.retired.contains(&Name::Pursuit(goal));
-        for goal in wanted().filter(is_pursued).take(MOST_PURSUITS) {
+        for goal in wanted().filter(is_pursued).take(room.clamp(1, MOST_PURSUITS)) {
             if self.tasks.iter().all(|task| task.0 != Name::Pursuit(goal)) {
                 self.tasks.push((Name::Pursuit(goal), Task::Pursuit(goal, None)));
             }

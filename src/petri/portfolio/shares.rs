@@ -58,6 +58,11 @@ impl Shares {
         self.size * (2 + load.goals)
     }
 
+    /// About what a pursuit takes before it searches: several copies of the net, and its longest walk.
+    pub fn pursuit_bytes(&self) -> usize {
+        (2 << 20) + 1024 * self.size as usize
+    }
+
     pub fn of(task: &Task, aims: &Aims, Load { goals, saturating }: Load) -> u64 {
         match task {
             Task::Walk(..) => 2 + goals,

@@ -17,6 +17,8 @@ const HEAT_GROWTH: u64 = 3;
 const ORDERING_STEPS: u64 = 10;
 /// About what a step adds to the node table and the cache.
 const BYTES_PER_STEP: usize = 24;
+/// About what a layout's own tables take for each place and arc.
+const LAYOUT_BYTES: usize = 512;
 
 struct Candidate {
     recipe: Recipe,
@@ -32,6 +34,7 @@ pub(in crate::petri) struct Exploration {
     candidates: Vec<Candidate>,
     /// The steps that each has had at the end of this heat.
     heat: u64,
+    layout_bytes: usize,
     /// The steps of all layouts so far.
     pub steps: u64,
 }
@@ -40,11 +43,17 @@ impl Exploration {
     pub fn new(net: &Arc<PlainNet>, lane: Lane) -> Self {
         let candidate = |recipe| Candidate { recipe, reachable: None, spent: 0, found: None };
         let candidates = Recipe::all(net, lane).into_iter().map(candidate).collect();
-        Self { net: net.clone(), candidates, heat: FIRST_HEAT[0] + FIRST_HEAT[1] * net.size() as u64, steps: 0 }
+        Self {
+            net: net.clone(),
+            candidates,
+            layout_bytes: LAYOUT_BYTES * (1 + net.size()),
+            heat: FIRST_HEAT[0] + FIRST_HEAT[1] * net.size() as u64,
+            steps: 0,
+        }
     }
 
     pub fn bytes(&self) -> usize {
-        self.candidates.iter().flat_map(|it| &it.reachable).map(|it| it.manager.stats().bytes).sum()
+        self.candidates.iter().flat_map(|it| &it.reachable).map(|it| it.manager.stats().bytes + self.layout_bytes).sum()
     }
 
     /// Works for about `steps`, and gives the reachable markings once it has them all.
@@ -52,6 +61,9 @@ impl Exploration {
     /// Fails on the budget. A layout that runs out of room drops out, and only the last one to do so gives the error.
     pub fn advance(&mut self, steps: u64, budget: &Budget) -> Result<Option<Reachable>> {
         let end = self.steps.saturating_add(steps);
+        if let (0, Some(memory)) = (self.steps, budget.memory()) {
+            self.candidates.truncate((memory / 4 / self.layout_bytes).max(1));
+        }
         while self.steps < end {
             let Some(at) = self.candidates.iter().position(|candidate| candidate.found.is_none()) else {
                 self.candidates.sort_by(|a, b| b.found.cmp(&a.found));
