@@ -138,7 +138,8 @@ impl Syntax {
             }
             Self::Sequence(parts) => while parts.pop_if(|part| part.trim_for_search(side)).is_some() {},
             Self::Choice(options) => {
-                if options.iter_mut().any(|option| option.trim_for_search(side)) {
+                let has_empty_option = options.iter_mut().any(|option| option.trim_for_search(side));
+                if has_empty_option {
                     *self = Self::EMPTY;
                 }
             }

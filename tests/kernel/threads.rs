@@ -192,7 +192,8 @@ fn a_node_of_another_manager_is_an_error() {
     let (far, near) = (cycle(&large, 99).xor(&cycle(&large, 98)).unwrap(), cycle(&small, 3));
     let stranger = large.inspect(|kernel| Ok(*kernel.stored_nodes(kernel.node(&far)?)?.iter().max().unwrap())).unwrap();
     let track = Track::new(0);
-    let uses: [&dyn Fn(&mut Kernel, Node) -> Result<Node>; 8] = [
+    type Use<'a> = &'a dyn Fn(&mut Kernel, Node) -> Result<Node>;
+    let uses: [Use; 8] = [
         &|_, _| Ok(stranger),
         &|kernel, own| kernel.and(own, stranger),
         &|kernel, _| kernel.and(Node::ONE, stranger),
