@@ -48,9 +48,13 @@ pub(in crate::nfa) struct Counters {
     labels: Vec<Diagram>,
 }
 
-/// Converts between a diagram and its number as a multiset, which is [`ZERO`] for the empty one.
-fn renumbered(word: u32) -> u32 {
-    word ^ NONE ^ ZERO
+/// A diagram's number as a multiset. Tests and leaves alternate, so that numbers are small and the empty one is [`ZERO`].
+fn number(diagram: Diagram) -> u32 {
+    diagram.rotate_left(1) ^ 1
+}
+
+fn diagram(number: u32) -> Diagram {
+    (number ^ 1).rotate_right(1)
 }
 
 impl Counters {
@@ -100,13 +104,13 @@ impl Counters {
 
     fn apply<const OPERATOR: usize>(&mut self, left: u32, right: u32, meter: &mut Meter) -> Result<u32> {
         let (operation, memo) = (&mut Arithmetic::<OPERATOR>(meter), &mut self.memos[OPERATOR]);
-        self.diagrams.apply(operation, memo, renumbered(left), renumbered(right)).map(renumbered)
+        self.diagrams.apply(operation, memo, diagram(left), diagram(right)).map(number)
     }
 }
 
 impl Multisets for Counters {
     fn unit(&mut self, guard: u32) -> u32 {
-        renumbered(self.labels[guard as usize])
+        number(self.labels[guard as usize])
     }
 
     fn add(&mut self, left: u32, right: u32, meter: &mut Meter) -> Result<u32> {

@@ -10,7 +10,7 @@ use crate::nfa::rows::NONE;
 /// The number of the empty multiset.
 pub(in crate::nfa) const ZERO: u32 = 0;
 
-/// Numbered multisets of letters.
+/// Numbered multisets of letters. The numbers index arrays, so they must be dense.
 pub(in crate::nfa) trait Multisets {
     /// The multiset that has each letter of a guard once.
     fn unit(&mut self, guard: u32) -> u32;
