@@ -179,11 +179,11 @@ impl<'a> Reader<'a> {
         }
         let signed = |target: Target| if negated { !target } else { target };
         Ok(match tag(node) {
-            "negation" => self.condition(self.operands::<1>(node)?[0], !negated)?,
+            "negation" => deeper(|| self.condition(self.operands::<1>(node)?[0], !negated))?,
             connective @ ("conjunction" | "disjunction") => {
                 let all = (connective == "conjunction") != negated;
                 let operands: Vec<Target> =
-                    elements(node).map(|part| self.condition(part, negated)).collect::<Result<_>>()?;
+                    elements(node).map(|part| deeper(|| self.condition(part, negated))).collect::<Result<_>>()?;
                 let joined = operands.into_iter().reduce(|a, b| if all { a & b } else { a | b });
                 joined.unwrap_or_else(|| Target::formula(all.into()))
             }
@@ -240,7 +240,7 @@ impl<'a> Reader<'a> {
             kind @ ("tokens-count" | "integer-sum" | "integer-difference") => {
                 for (position, operand) in elements(node).enumerate() {
                     let sign = if kind == "integer-difference" && position > 0 { -1 } else { 1 };
-                    sum.add(self.sum(operand)?, &sign.into());
+                    sum.add(deeper(|| self.sum(operand))?, &sign.into());
                 }
             }
             "integer-product" => {

@@ -57,11 +57,6 @@ impl Arguments {
             "refused": skipped_json(&list.refused),
             "stopped": skipped_json(&stopped),
         });
-        if found.iter().any(|&(line, _, other)| other > Some(line)) {
-            output::note(
-                "note: a later line subsumes an earlier one; if the first match wins, use `shaut regex rules`",
-            );
-        }
         let mut fault = self.input.fault(&stopped);
         if fault.is_none() {
             let is_kept = |number: usize| found.binary_search_by_key(&number, |finding| finding.0).is_err();
