@@ -97,8 +97,14 @@ impl<'a> Cursor<'a> {
     }
 
     /// The text from the next token on.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn rest(&mut self) -> &'a str {
+        // Most tokens are words after at most one space, and no comment starts with a letter or a digit.
+        self.unread = self.unread.strip_prefix(' ').unwrap_or(self.unread);
+        if self.unread.as_bytes().first().is_some_and(u8::is_ascii_alphanumeric) { self.unread } else { self.skip() }
+    }
+
+    fn skip(&mut self) -> &'a str {
         loop {
             self.unread = self.unread.trim_start();
             let Some(length) = self.comments.length(self.unread) else { return self.unread };

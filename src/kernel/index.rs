@@ -96,10 +96,13 @@ impl Index {
     /// Adds entries that are known to be new, from position `first` on.
     #[inline]
     pub fn extend(&mut self, first: usize, hashes: impl Iterator<Item = impl Probe> + Clone) {
-        let mut ahead = (hashes.size_hint().0 >= LARGE).then(|| hashes.clone().skip(2 * AHEAD));
-        for (position, hash) in (first..).zip(hashes) {
-            ahead.as_mut().and_then(Iterator::next).inspect(|&later| self.prefetch(later));
-            self.insert(hash, position);
+        if hashes.size_hint().0 < LARGE {
+            return hashes.enumerate().for_each(|(at, hash)| self.insert(hash, first + at));
+        }
+        let mut ahead = hashes.clone().skip(2 * AHEAD);
+        for (at, hash) in hashes.enumerate() {
+            ahead.next().inspect(|&later| self.prefetch(later));
+            self.insert(hash, first + at);
         }
     }
 

@@ -65,12 +65,20 @@ pub(crate) fn is_subset(small: &[Block], large: &[Block]) -> bool {
     })
 }
 
-type Slices<'a> = Vec<&'a [Block]>;
+/// The most blocks in one chunk of the arena. It trades an unused end of up to 512 KB against allocations.
+const LARGEST_CHUNK: usize = 1 << 16;
+
+#[derive(Default)]
+struct Slices<'a> {
+    sets: Vec<&'a [Block]>,
+    /// The unused end of the newest chunk.
+    spare: &'a mut [Block],
+}
 
 self_cell!(
     /// The arena never moves a set, so a store that fills most of the memory can still grow without a copy.
     struct Stored {
-        owner: Arena<Block>,
+        owner: Arena<Vec<Block>>,
         #[covariant]
         dependent: Slices,
     }
@@ -87,7 +95,7 @@ pub(crate) struct StateSets {
 
 impl StateSets {
     pub fn new() -> Self {
-        let stored = Stored::new(Arena::new(), |_| Vec::new());
+        let stored = Stored::new(Arena::with_capacity(8), |_| Slices::default());
         Self { stored, hashes: Vec::new(), table: Index::default(), block_count: 0, scratch: Vec::new() }
     }
 
@@ -98,7 +106,7 @@ impl StateSets {
 
     #[inline]
     pub fn get(&self, set: Set) -> &[Block] {
-        self.stored.borrow_dependent()[set as usize]
+        self.stored.borrow_dependent().sets[set as usize]
     }
 
     #[inline]
@@ -113,7 +121,15 @@ impl StateSets {
             self.table.fill(vacancy, self.hashes.len());
             self.hashes.push(hash);
             self.block_count += blocks.len();
-            self.stored.with_dependent_mut(|arena, sets| sets.push(arena.alloc_extend(blocks.iter().copied())));
+            self.stored.with_dependent_mut(|arena, Slices { sets, spare }| {
+                if spare.len() < blocks.len() {
+                    *spare = arena.alloc(vec![0; self.block_count.clamp(64, LARGEST_CHUNK).max(blocks.len())]);
+                }
+                let set;
+                (set, *spare) = std::mem::take(spare).split_at_mut(blocks.len());
+                set.copy_from_slice(blocks);
+                sets.push(set);
+            });
             if self.table.is_crowded(self.len()) {
                 self.table.rebuild(self.len(), self.hashes.iter().copied());
             }
