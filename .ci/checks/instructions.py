@@ -65,12 +65,12 @@ def twin_cycles(states: int) -> str:
 
 GAPS = "!(exists a, b: n = 317a + 331b)"
 WORKLOADS = [
-    Workload("petri", ["petri", "-", "--count"], ring(12, 30), "markings: 3159461968", 38),
-    Workload("projection", ["presburger", "--naturals", "--count", GAPS], "", "models: 52140", 102),
-    Workload("mona chain", ["mona", "-q", "-"], horn(200), "Formula is unsatisfiable", 5.6),
-    Workload("mona adder", ["mona", "-q", "-"], adder(12), "Formula is valid", 15),
-    Workload("bisimulation", ["nfa", "bisim", "-"], twin_cycles(5000), "blocks: 5000", 67),
-    Workload("regex", ["regex", "equiv", "[ab]*a[ab]{10}", "(b*a)+[ab]{10}"], "", "equivalent", 130),
+    Workload("petri", ["petri", "-", "--count"], ring(12, 30), "markings: 3159461968", 2.8),
+    Workload("projection", ["presburger", "--naturals", "--count", GAPS], "", "models: 52140", 100),
+    Workload("mona chain", ["mona", "-q", "-"], horn(200), "Formula is unsatisfiable", 6.1),
+    Workload("mona adder", ["mona", "-q", "-"], adder(12), "Formula is valid", 15.7),
+    Workload("bisimulation", ["nfa", "bisim", "-"], twin_cycles(5000), "blocks: 5000", 69),
+    Workload("regex", ["regex", "equiv", "[ab]*a[ab]{10}", "(b*a)+[ab]{10}"], "", "equivalent", 40),
 ]
 
 

@@ -24,7 +24,7 @@ pub struct Stats {
     pub cache_misses: u64,
     /// Garbage collections.
     pub collections: u64,
-    /// Steps of work, as [`Budget::with_steps`] counts them.
+    /// Steps of work, as [`Budget::with_steps`](crate::Budget::with_steps) counts them.
     pub steps: u64,
     /// Bytes in the tables now.
     pub bytes: usize,

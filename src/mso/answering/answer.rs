@@ -52,7 +52,9 @@ impl Signature {
     }
 }
 
-/// The answer to [`Formula::decide`]. `Display` gives `valid`, `satisfiable` or `unsatisfiable`.
+/// The answer to [`Formula::decide`](crate::mso::Formula::decide).
+///
+/// `Display` gives `valid`, `satisfiable` or `unsatisfiable`.
 #[derive(Clone, Debug)]
 pub struct Verdict {
     example: Option<Model>,
@@ -187,7 +189,7 @@ impl fmt::Display for Assignment {
     }
 }
 
-/// The automata of a formula, from [`Formula::compile`].
+/// The automata of a formula, from [`Formula::compile`](crate::mso::Formula::compile).
 ///
 /// Words are spelt as in MONA. The i-th of the [`variables`](Self::variables) is on track i. The first
 /// letter carries the Booleans, and each later letter is one position. A set has a 1 at each member.
