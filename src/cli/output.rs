@@ -40,6 +40,9 @@ pub fn set_answered(answered: bool) {
 
 /// Writes to standard output and flushes. A closed pipe ends the process quietly, unless files are owed.
 pub fn print(text: &str) -> Result<()> {
+    if CAPTURED.with_borrow_mut(|captured| captured.as_mut().map(|captured| captured.push_str(text))).is_some() {
+        return Ok(());
+    }
     print_bytes(text.as_bytes())
 }
 
@@ -122,6 +125,28 @@ fn wait_for_the_end() -> ! {
     }
 }
 
+/// What a forced end prints in place of `unknown`.
+static OWED: std::sync::Mutex<String> = std::sync::Mutex::new(String::new());
+
+thread_local! {
+    static CAPTURED: std::cell::RefCell<Option<String>> = const { std::cell::RefCell::new(None) };
+}
+
+/// What `write` would print on standard output.
+pub fn captured(write: impl FnOnce() -> Result<()>) -> Result<String> {
+    CAPTURED.set(Some(String::new()));
+    let written = write();
+    let text = CAPTURED.take().unwrap_or_default();
+    written.map(|()| text)
+}
+
+/// Has `text` printed if the process is ended at a limit, so that answers which wait their turn are not lost.
+pub fn owe(text: String) {
+    if let Ok(mut owed) = OWED.lock() {
+        *owed = text;
+    }
+}
+
 /// Answers `unknown`, unless the answer is out already, names the limit, and ends the process. Any thread may call it.
 pub fn stop_at_limit(reason: &str) -> ! {
     stop_with(&format!("{}\n", json!({ "answer": "unknown", "reason": reason })), &printable(reason))
@@ -143,6 +168,8 @@ fn stop_with(json: &str, reason: &str) -> ! {
     }
     if !ANSWERED.load(Ordering::SeqCst) {
         let answer = if JSON.load(Ordering::Relaxed) { json } else { "unknown\n" };
+        let owed = OWED.try_lock();
+        let answer = owed.as_deref().ok().filter(|owed| !owed.is_empty()).map_or(answer, String::as_str);
         let _ = io::stdout().write_all(answer.as_bytes());
     }
     let _ = writeln!(io::stderr(), "shaut: {reason}");

@@ -195,12 +195,19 @@ impl Run<'_> {
         let mut answers = Vec::from_iter(queries.iter().map(|query| query.question().err().map(Answer::Unknown)));
         let supported = queries.iter().enumerate().filter_map(|(at, query)| Some((at, query.question().ok()?.clone())));
         let (positions, questions): (Vec<usize>, Vec<_>) = supported.unzip();
+        let render = |at: usize, answer: Option<&Answer>| {
+            output::captured(|| printer.property(&queries[at], answer, arguments.certify))
+        };
+        let mut texts = (0..queries.len()).map(|at| render(at, answers[at].as_ref())).collect::<Result<Vec<_>>>()?;
+        output::owe(texts.concat());
         let mut printed = 0;
-        let mut print_ready = |answers: &[Option<Answer>], is_over: bool| -> Result<()> {
-            while let Some(answer) = answers.get(printed).filter(|answer| is_over || answer.is_some()) {
-                printer.property(&queries[printed], answer.as_ref(), arguments.certify)?;
-                printed += 1;
-                output::set_answered(printed == queries.len());
+        let mut print_ready = |answers: &[Option<Answer>], texts: &[String], is_over: bool| -> Result<()> {
+            let ready = printed + answers[printed..].iter().take_while(|answer| is_over || answer.is_some()).count();
+            output::owe(texts[ready..].concat());
+            let due = texts[std::mem::replace(&mut printed, ready)..ready].concat();
+            if !due.is_empty() {
+                output::print(&due)?;
+                output::set_answered(ready == queries.len());
             }
             Ok(())
         };
@@ -208,11 +215,12 @@ impl Run<'_> {
             if let Answer::Verdict(verdict) = &answer {
                 certify(verdict, arguments.certify)?;
             }
+            texts[positions[at]] = render(positions[at], Some(&answer))?;
             answers[positions[at]] = Some(answer);
-            print_ready(&answers, false)
+            print_ready(&answers, &texts, false)
         });
         if outcome.as_ref().err().is_none_or(|error| error.limit().is_some()) {
-            print_ready(&answers, true)?;
+            print_ready(&answers, &texts, true)?;
         }
         outcome?;
         let verdicts =
