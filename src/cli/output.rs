@@ -4,6 +4,7 @@ use std::io::{self, Write};
 use std::path::Path;
 use std::process::ExitCode;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
 use serde_json::{Value, json};
@@ -40,9 +41,6 @@ pub fn set_answered(answered: bool) {
 
 /// Writes to standard output and flushes. A closed pipe ends the process quietly, unless files are owed.
 pub fn print(text: &str) -> Result<()> {
-    if CAPTURED.with_borrow_mut(|captured| captured.as_mut().map(|captured| captured.push_str(text))).is_some() {
-        return Ok(());
-    }
     print_bytes(text.as_bytes())
 }
 
@@ -72,12 +70,20 @@ pub fn checked(written: io::Result<()>) -> Result<()> {
 
 /// Writes one line of JSON to standard output.
 pub fn print_json(value: &Value) -> Result<()> {
-    print(&(escaped(&value.to_string(), |c| format!("\\u{:04x}", u32::from(c))) + "\n"))
+    print_answer(true, &[], value)
 }
 
 /// Writes `value` if `json` is set, and else `lines`.
 pub fn print_answer(json: bool, lines: &[String], value: &Value) -> Result<()> {
-    if json { print_json(value) } else { print(&String::from_iter(lines.iter().map(|line| printable(line) + "\n"))) }
+    print(&answer_text(json, lines, value))
+}
+
+/// What [`print_answer`] writes.
+pub fn answer_text(json: bool, lines: &[String], value: &Value) -> String {
+    match json {
+        true => escaped(&value.to_string(), |c| format!("\\u{:04x}", u32::from(c))) + "\n",
+        false => lines.iter().map(|line| printable(line) + "\n").collect(),
+    }
 }
 
 /// Writes one line to standard error.
@@ -125,26 +131,41 @@ fn wait_for_the_end() -> ! {
     }
 }
 
-/// What a forced end prints in place of `unknown`.
-static OWED: std::sync::Mutex<String> = std::sync::Mutex::new(String::new());
-
-thread_local! {
-    static CAPTURED: std::cell::RefCell<Option<String>> = const { std::cell::RefCell::new(None) };
+/// The answers to several questions, which come out in order. Until an answer is known, its text says `unknown`.
+struct Owed {
+    texts: Vec<String>,
+    printed: usize,
 }
 
-/// What `write` would print on standard output.
-pub fn captured(write: impl FnOnce() -> Result<()>) -> Result<String> {
-    CAPTURED.set(Some(String::new()));
-    let written = write();
-    let text = CAPTURED.take().unwrap_or_default();
-    written.map(|()| text)
+/// Nothing allocates under this lock, because running out of memory takes it too.
+fn owed() -> MutexGuard<'static, Owed> {
+    static OWED: Mutex<Owed> = Mutex::new(Owed { texts: Vec::new(), printed: 0 });
+    OWED.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// Has `text` printed if the process is ended at a limit, so that answers which wait their turn are not lost.
-pub fn owe(text: String) {
-    if let Ok(mut owed) = OWED.lock() {
-        *owed = text;
+impl Owed {
+    fn print_until(&mut self, end: usize) -> io::Result<()> {
+        let mut out = io::stdout().lock();
+        let start = std::mem::replace(&mut self.printed, end);
+        self.texts[start..end].iter().try_for_each(|text| out.write_all(text.as_bytes()))?;
+        out.flush()
     }
+}
+
+/// Has each of `texts` printed once: by [`print_owed`], or else when a limit ends the process.
+pub fn owe(texts: Vec<String>) {
+    *owed() = Owed { texts, printed: 0 };
+}
+
+/// Replaces an owed text that is not out yet.
+pub fn revise_owed(at: usize, text: String) {
+    owed().texts[at] = text;
+}
+
+/// Prints the owed texts before `end` that are not out yet.
+pub fn print_owed(end: usize) -> Result<()> {
+    let written = owed().print_until(end);
+    checked(written)
 }
 
 /// Answers `unknown`, unless the answer is out already, names the limit, and ends the process. Any thread may call it.
@@ -166,11 +187,11 @@ fn stop_with(json: &str, reason: &str) -> ! {
     if ENDING.swap(true, Ordering::SeqCst) {
         wait_for_the_end();
     }
-    if !ANSWERED.load(Ordering::SeqCst) {
-        let answer = if JSON.load(Ordering::Relaxed) { json } else { "unknown\n" };
-        let owed = OWED.try_lock();
-        let answer = owed.as_deref().ok().filter(|owed| !owed.is_empty()).map_or(answer, String::as_str);
-        let _ = io::stdout().write_all(answer.as_bytes());
+    let mut owed = owed();
+    if let all @ 1.. = owed.texts.len() {
+        let _ = owed.print_until(all);
+    } else if !ANSWERED.load(Ordering::SeqCst) {
+        let _ = io::stdout().write_all(if JSON.load(Ordering::Relaxed) { json } else { "unknown\n" }.as_bytes());
     }
     let _ = writeln!(io::stderr(), "shaut: {reason}");
     std::process::exit(LIMIT_REACHED.into())

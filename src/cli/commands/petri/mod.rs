@@ -17,7 +17,7 @@ use crate::machine::Resident;
 use crate::output;
 use crate::save::Save;
 use crate::session::{Common, read_source};
-use answer::Printer;
+use answer::Wording;
 
 const EXAMPLES: &str = "Examples:
   shaut petri mutex.spec --certify
@@ -106,8 +106,8 @@ pub fn run(arguments: Arguments) -> Result<()> {
         }
     });
 
-    let printer = Printer { net: &net, json: arguments.common.json, progress: &progress, formula: None };
-    let mut run = Run { arguments: &arguments, checker, printer };
+    let wording = Wording { net: &net, json: arguments.common.json, formula: None };
+    let mut run = Run { arguments: &arguments, checker, progress: &progress, wording };
     let result = run.answer();
     progress.finish_and_clear();
     if arguments.common.stats {
@@ -132,23 +132,24 @@ fn certify(verdict: &Verdict, is_wanted: bool) -> Result<()> {
 struct Run<'a> {
     arguments: &'a Arguments,
     checker: Checker,
-    printer: Printer<'a>,
+    progress: &'a ProgressBar,
+    wording: Wording<'a>,
 }
 
 impl Run<'_> {
     fn answer(&mut self) -> Result<()> {
-        let (arguments, net) = (self.arguments, self.printer.net);
+        let (arguments, net) = (self.arguments, self.wording.net);
         let has_target = arguments.target.is_some() || arguments.deadlock || net.target().is_some();
         if arguments.count || arguments.bounds || arguments.formula.is_some() && !has_target {
             let described;
             if arguments.bounds {
                 let bounds = self.checker.bounds()?;
                 described = self.describe(Checker::reachable);
-                self.printer.bounds(&bounds)?;
+                self.print(&self.wording.bounds(&bounds))?;
             } else {
                 let count = self.checker.count()?;
                 described = self.describe(Checker::reachable);
-                self.printer.count(count)?;
+                self.print(&self.wording.count(count))?;
             }
             described?;
             arguments.save.one("reachable", || Ok((&self.checker.reachable()?).into()))?;
@@ -156,9 +157,11 @@ impl Run<'_> {
         } else if let Some(path) = &arguments.query {
             return self.properties(&Query::parse_all(net, &read_source(path)?)?);
         } else if let Some(formula) = &arguments.ctl {
-            return self.printer.truth(self.checker.holds(&Ctl::parse(net, &Source::new("--ctl", formula))?)?, None);
+            let truth = self.checker.holds(&Ctl::parse(net, &Source::new("--ctl", formula))?)?;
+            return self.print(&self.wording.truth(truth, None));
         } else if arguments.sound {
-            return self.printer.soundness(&self.checker.soundness()?);
+            let soundness = self.checker.soundness()?;
+            return self.print(&self.wording.soundness(&soundness));
         }
         let target = match (&arguments.target, net.target()) {
             (Some(formula), _) => Target::parse(net, &Source::new("--target", formula))?,
@@ -172,22 +175,26 @@ impl Run<'_> {
         let verdict = self.checker.check(&target)?;
         certify(&verdict, arguments.certify)?;
         let described = if let Verdict::Safe(proof) = &verdict { self.describe(|_| proof.markings()) } else { Ok(()) };
-        self.printer.verdict(&verdict, None, arguments.certify)?;
+        self.print(&self.wording.verdict(&verdict, None, arguments.certify))?;
         described.and_then(|()| self.conclude(&[&verdict]))
+    }
+
+    fn print(&self, text: &str) -> Result<()> {
+        self.progress.suspend(|| output::print(text))
     }
 
     /// Adds a formula for `set` to the next answer, if one is wanted. The answer is worth printing even if this fails.
     fn describe(&mut self, set: impl FnOnce(&mut Checker) -> Result<Set>) -> Result<()> {
         let Some(syntax) = &self.arguments.formula else { return Ok(()) };
         let formula = set(&mut self.checker)?.to_formula()?;
-        self.printer.formula =
+        self.wording.formula =
             Some(if let Syntax::Smtlib = syntax { formula.to_smtlib()? } else { format!("{formula:#}") });
         Ok(())
     }
 
     /// Prints the answers in the file's order, each as soon as those before it are out. A limit leaves the rest `unknown`.
     fn properties(&mut self, queries: &[Query]) -> Result<()> {
-        let (arguments, printer) = (self.arguments, &self.printer);
+        let (arguments, wording) = (self.arguments, &self.wording);
         if (arguments.dot.is_some() || arguments.save.is_wanted()) && queries.len() > 1 {
             let message = "--dot and --save take one answer, and the file has several properties";
             return Err(Error::new(ErrorKind::Invalid, message));
@@ -195,34 +202,19 @@ impl Run<'_> {
         let mut answers = Vec::from_iter(queries.iter().map(|query| query.question().err().map(Answer::Unknown)));
         let supported = queries.iter().enumerate().filter_map(|(at, query)| Some((at, query.question().ok()?.clone())));
         let (positions, questions): (Vec<usize>, Vec<_>) = supported.unzip();
-        let render = |at: usize, answer: Option<&Answer>| {
-            output::captured(|| printer.property(&queries[at], answer, arguments.certify))
-        };
-        let mut texts = (0..queries.len()).map(|at| render(at, answers[at].as_ref())).collect::<Result<Vec<_>>>()?;
-        output::owe(texts.concat());
-        let mut printed = 0;
-        let mut print_ready = |answers: &[Option<Answer>], texts: &[String], is_over: bool| -> Result<()> {
-            let ready = printed + answers[printed..].iter().take_while(|answer| is_over || answer.is_some()).count();
-            output::owe(texts[ready..].concat());
-            let due = texts[std::mem::replace(&mut printed, ready)..ready].concat();
-            if !due.is_empty() {
-                output::print(&due)?;
-                output::set_answered(ready == queries.len());
-            }
-            Ok(())
-        };
-        let outcome = self.checker.answer_all(&questions, |at, answer| {
+        let text = |at: usize, answer: Option<&Answer>| wording.property(&queries[at], answer, arguments.certify);
+        output::owe(Vec::from_iter(answers.iter().enumerate().map(|(at, answer)| text(at, answer.as_ref()))));
+        let mut ready = 0;
+        self.checker.answer_all(&questions, |at, answer| {
             if let Answer::Verdict(verdict) = &answer {
                 certify(verdict, arguments.certify)?;
             }
-            texts[positions[at]] = render(positions[at], Some(&answer))?;
+            output::revise_owed(positions[at], text(positions[at], Some(&answer)));
             answers[positions[at]] = Some(answer);
-            print_ready(&answers, &texts, false)
-        });
-        if outcome.as_ref().err().is_none_or(|error| error.limit().is_some()) {
-            print_ready(&answers, &texts, true)?;
-        }
-        outcome?;
+            ready += answers[ready..].iter().take_while(|answer| answer.is_some()).count();
+            self.progress.suspend(|| output::print_owed(ready))
+        })?;
+        self.progress.suspend(|| output::print_owed(queries.len()))?;
         let verdicts =
             answers.iter().filter_map(|it| if let Some(Answer::Verdict(verdict)) = it { Some(verdict) } else { None });
         self.conclude(&Vec::from_iter(verdicts))?;
@@ -232,7 +224,7 @@ impl Run<'_> {
     }
 
     fn conclude(&mut self, verdicts: &[&Verdict]) -> Result<()> {
-        let net = self.printer.net;
+        let net = self.wording.net;
         self.draw(|_| match verdicts.first() {
             Some(Verdict::Safe(proof)) => Set::to_dot(&proof.markings()?),
             Some(Verdict::Unsafe(trace) | Verdict::Unconfirmed(trace)) => Ok(trace.to_dot(net)),
