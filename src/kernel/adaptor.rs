@@ -49,6 +49,16 @@ pub trait Adaptor {
         Ok(None)
     }
 
+    /// Whether the result for `key` should go through the computed cache. The default is true.
+    ///
+    /// A key for which it is false may be expanded several times. That pays for a test with one [`known`](Self::known)
+    /// branch, where the next cached key is a few cheap steps away. Results do not depend on it.
+    #[inline]
+    fn is_worth_caching(&self, kernel: &Kernel, key: Self::Key) -> bool {
+        let _ = (kernel, key);
+        true
+    }
+
     /// The bytes of the adaptor's own tables, which count against the memory budget.
     fn bytes(&self) -> usize {
         0

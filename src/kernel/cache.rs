@@ -2,11 +2,14 @@
 
 use super::index::{Index, Near, hash_words};
 
-/// Trades reuse between operations against processor cache misses. Larger was slower in `benches/petri.rs`.
-const DEFAULT_CAPACITY: usize = 1 << 17;
+/// Trades reuse between operations against processor cache misses. Larger gains little in `benches/peers/fixpoint.rs`.
+const DEFAULT_CAPACITY: usize = 1 << 18;
 
 /// The tag of an entry that no look-up finds.
 const ABANDONED: u32 = 0;
+
+/// The position for a key that is not cached.
+pub(super) const NO_ENTRY: u32 = u32::MAX;
 
 #[derive(Clone, Copy)]
 pub(super) struct Entry {
@@ -87,7 +90,17 @@ impl Cache {
     }
 
     pub fn abandon(&mut self, at: u32) {
-        self.entries[at as usize].tag = ABANDONED;
+        if let Some(entry) = self.entries.get_mut(at as usize) {
+            entry.tag = ABANDONED;
+        }
+    }
+
+    /// Gives a pending entry its result.
+    #[inline]
+    pub fn finish(&mut self, at: u32, edge: u32) {
+        if let Some(entry) = self.entries.get_mut(at as usize) {
+            entry.value = edge;
+        }
     }
 
     /// Applies the bound. No entry may be pending.

@@ -3,7 +3,7 @@
 use std::hash::Hash;
 
 use super::adaptor::sealed::Packed;
-use super::cache::Lookup;
+use super::cache::{Lookup, NO_ENTRY};
 use super::node::STATE;
 use super::store::{MAX_NODES, check_track, too_many_nodes};
 use super::{Adaptor, Kernel, Node, Operation, Step, Track};
@@ -14,6 +14,9 @@ pub(super) const PENDING: u32 = 1 << 31;
 
 /// The low link of a node from which no pending node can be reached.
 const NO_LINK: u32 = u32::MAX;
+
+/// Of so many keys on a path, one is cached whatever the adaptor says. So every cycle closes.
+const LONGEST_UNCACHED: u32 = 16;
 
 /// A node of an adaptor whose component is not closed yet.
 #[derive(Clone, Copy)]
@@ -96,7 +99,11 @@ impl Kernel {
         let (own_pending, own_frames) = (self.pending.len() as u32, self.frames.len());
         'visit: loop {
             let position = self.pending.len() as u32;
-            let (mut value, mut low_link) = match self.cache.find_or_add(tag, key.pack(), PENDING | position) {
+            let lookup = match adaptor.is_worth_caching(self, key) || position.is_multiple_of(LONGEST_UNCACHED) {
+                true => self.cache.find_or_add(tag, key.pack(), PENDING | position),
+                false => Lookup::Miss(NO_ENTRY),
+            };
+            let (mut value, mut low_link) = match lookup {
                 Lookup::Hit(value) if value < PENDING => (value, NO_LINK),
                 Lookup::Hit(value) if value - PENDING >= own_pending => (value, value - PENDING),
                 Lookup::Hit(_) => return Err(Error::invalid("an adaptor's step depends on its own result")),
@@ -140,7 +147,7 @@ impl Kernel {
         self.pending.push(Pending { label: STATE, low: 0, high: 0, entry });
         if self.meter.count(1) {
             self.check_budget(adaptor.bytes())?;
-            if self.cache.entries.len() >= MAX_NODES {
+            if self.cache.entries.len().max(position) >= MAX_NODES {
                 return Err(too_many_nodes());
             }
         }
@@ -165,7 +172,7 @@ impl Kernel {
             STATE => self.store.state(node.low == 1, Node(node.high))?,
             track => self.store.test(Track::new(track), Node(node.low), Node(node.high))?,
         };
-        self.cache.entries[node.entry as usize].value = result.0;
+        self.cache.finish(node.entry, result.0);
         self.pending.pop();
         Ok(result.0)
     }
@@ -178,7 +185,7 @@ impl Kernel {
         }
         let edges = self.finisher.finish(&mut self.store, &mut self.meter, &self.pending[root..], root as u32)?;
         for (node, &edge) in self.pending.drain(root..).zip(edges) {
-            self.cache.entries[node.entry as usize].value = edge;
+            self.cache.finish(node.entry, edge);
         }
         let result = edges[0];
         self.finisher.release_if_large();

@@ -22,6 +22,8 @@ impl Kernel {
             self.cache.keep_newest(0);
             self.collect(roots);
         } else if self.store.nodes.len() >= self.next_collection {
+            // The last operation's entries go first, so that they and the marks are not held at once.
+            self.cache.evict();
             let roots = unpoisoned(roots);
             let moved = self.store.mark(&roots);
             // Right after one large operation nearly all nodes are live, and moving them would gain nothing.

@@ -5,7 +5,7 @@ use super::prefetch::{AHEAD, LARGE, prefetch};
 /// Finds positions `0..len` of an array that the caller keeps, by open addressing.
 ///
 /// A slot is 0, or holds `position + 1` in its low bits and a tag from the hash in the rest. The
-/// tag spares most visits to the array, so a miss costs one cache line and an entry 8 to 16 bytes.
+/// tag spares most visits to the array, so a miss costs one cache line and an entry 5 to 16 bytes.
 #[derive(Clone, Debug)]
 pub(crate) struct Index {
     slots: Vec<u32>,
@@ -50,6 +50,13 @@ pub(crate) struct Near {
 /// `benches/kernel.rs` shows the effect.
 const GROUP: usize = 4;
 
+/// The entries that a table of this many slots takes. A large one is filled further, since memory counts there and
+/// its look-ups wait on the first cache line anyway. The GFand formulas of `benches/compare.py` show the effect.
+#[inline]
+fn capacity(slots: usize) -> usize {
+    if slots < 1 << 21 { slots / 2 } else { slots / 4 * 3 }
+}
+
 impl Probe for Near {
     #[inline]
     fn hash(self) -> u64 {
@@ -74,7 +81,8 @@ impl Index {
         /// A table of up to this many slots is kept, which trades 256 KB against an allocation for each small
         /// component.
         const REUSED: usize = 1 << 16;
-        let size = (2 * len + 2).next_power_of_two().max(16);
+        let least = (len + 1).next_power_of_two().max(16);
+        let size = if len < capacity(least) { least } else { 2 * least };
         self.shift = 64 - size.trailing_zeros();
         if size <= self.slots.capacity() && self.slots.capacity() <= REUSED.max(2 * size) {
             self.slots.clear();
@@ -116,7 +124,7 @@ impl Index {
     /// Whether an array of `len` entries needs a [`rebuild`](Self::rebuild).
     #[inline]
     pub fn is_crowded(&self, len: usize) -> bool {
-        2 * len >= self.slots.len()
+        len >= capacity(self.slots.len())
     }
 
     #[inline(always)]

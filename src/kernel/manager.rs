@@ -91,7 +91,7 @@ impl Manager {
 
     /// Bounds the entries that the computed cache keeps between operations. Each takes about 28 bytes.
     ///
-    /// The default is 2^17. With 0, no operation gains from an earlier one. A running operation
+    /// The default is 2^18. With 0, no operation gains from an earlier one. A running operation
     /// always keeps its own entries, under the memory budget.
     pub fn set_cache_capacity(&self, entries: usize) {
         let cache = &mut self.idle_kernel().cache;

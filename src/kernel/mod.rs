@@ -133,6 +133,23 @@ impl Kernel {
         }
     }
 
+    /// Whether the first test of `nodes` has a constant branch, and is not on one of the tracks where chains of such
+    /// tests are cached. Walks that enter a chain at different places still meet on those tracks.
+    #[inline]
+    pub(crate) fn is_inside_chain<const N: usize>(&self, nodes: [Node; N]) -> bool {
+        let (mut top, mut is_link) = (STATE, false);
+        for node in nodes {
+            let record = self.store.record(node);
+            if record.label <= top {
+                is_link = is_link && record.label == top || record.low.min(record.high) <= Node::ONE.0;
+                top = record.label;
+            }
+        }
+        // Fibonacci hashing spreads a quarter of the tracks evenly, also where only every k-th is in use. With fewer,
+        // the fixpoints of `benches/peers/fixpoint.rs` walk shared chains again too often.
+        is_link && top != STATE && top.wrapping_mul(0x9e37_79b9) >> 30 != 0
+    }
+
     /// The state with the transition diagram `next`, in constant time.
     pub fn state(&mut self, accepting: bool, next: Node) -> Result<Node> {
         self.spend(1, 0)?;

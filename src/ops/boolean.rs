@@ -24,6 +24,11 @@ impl Adaptor for And {
     fn known(&mut self, _: &mut Kernel, [a, b]: [Node; 2]) -> Result<Option<Node>> {
         Ok(if a == Node::ZERO || a == !b { Some(Node::ZERO) } else { (a == Node::ONE || a == b).then_some(b) })
     }
+
+    #[inline]
+    fn is_worth_caching(&self, kernel: &Kernel, pair: [Node; 2]) -> bool {
+        !kernel.is_inside_chain(pair)
+    }
 }
 
 impl Adaptor for Xor {

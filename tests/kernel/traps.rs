@@ -1,6 +1,6 @@
 //! Ways to break canonicity without breaking any language.
 
-use shared_automata::{Automaton, Dfa, ErrorKind, Manager, Step, Track};
+use shared_automata::{Adaptor, Automaton, Dfa, ErrorKind, Kernel, Manager, Result, Step, Track};
 
 fn state(accepting: bool, next: u32) -> Step<u32> {
     Step::State { accepting, next }
@@ -91,4 +91,26 @@ fn tests_out_of_order_are_refused() {
         manager.check_invariants().unwrap();
     }
     assert!(Dfa::new(vec![state(true, 1)], 0).is_err());
+}
+
+#[test]
+fn cycles_close_although_an_adaptor_wants_nothing_cached() {
+    struct Forgetful(Vec<Step<u32>>);
+    impl Adaptor for Forgetful {
+        type Key = u32;
+
+        fn step(&mut self, _: &mut Kernel, at: u32) -> Result<Step<u32>> {
+            Ok(self.0[at as usize])
+        }
+
+        fn is_worth_caching(&self, _: &Kernel, _: u32) -> bool {
+            false
+        }
+    }
+    let manager = Manager::new();
+    let built = manager.build(|kernel| {
+        let operation = kernel.operation();
+        kernel.run(operation, &mut Forgetful(thirds()), 0)
+    });
+    assert_eq!(built.unwrap(), import(&manager, &thirds(), 0));
 }

@@ -20,6 +20,7 @@ pub enum Domain {
 }
 
 /// The track with this index. One beyond the kernel's limit is refused when it is used.
+#[inline]
 pub(crate) fn track(index: usize) -> Track {
     Track::new(index.min(Track::LIMIT as usize) as u32)
 }

@@ -22,6 +22,8 @@ pub(crate) struct Roles {
 struct Image<'a> {
     roles: &'a Roles,
     identity: Node,
+    /// Up to the last changed variable.
+    is_changed: Vec<bool>,
     /// For pairs of states, whether the result accepts.
     accepting: HashMap<[Node; 2], bool>,
     is_ambiguous: bool,
@@ -29,29 +31,51 @@ struct Image<'a> {
 
 impl Image<'_> {
     /// The test of the pair's first variable, or `None` if both are states.
-    #[inline]
+    #[inline(always)]
     fn test(&mut self, kernel: &Kernel, [set, relation]: [Node; 2]) -> Result<Option<(Track, [[Node; 2]; 2])>> {
         let first =
             |node: Node, stride: usize| kernel.track(node).map_or(usize::MAX, |it| it.index() as usize / stride);
-        let variable = first(set, 1).min(first(relation, STRIDE));
+        let related = first(relation, STRIDE);
+        if let Step::Test { track, low, high } = kernel.view(set)
+            && (track.index() as usize) < related
+            && !self.changes(track.index() as usize)
+        {
+            return Ok(Some((track, [[low, relation], [high, relation]])));
+        }
+        self.test_both(kernel, [set, relation], first(set, 1).min(related))
+    }
+
+    #[inline]
+    fn changes(&self, variable: usize) -> bool {
+        self.is_changed.get(variable).is_some_and(|&it| it)
+    }
+
+    fn test_both(
+        &mut self,
+        kernel: &Kernel,
+        [set, relation]: [Node; 2],
+        variable: usize,
+    ) -> Result<Option<(Track, [[Node; 2]; 2])>> {
         if variable == usize::MAX {
             return Ok(None);
         }
-        let split =
-            |node: Node, offset: usize| <[Node; 2]>::from(kernel.branches(node, track(STRIDE * variable + offset)));
-        let sets = <[Node; 2]>::from(kernel.branches(set, track(variable)));
-        if self.roles.changed.binary_search(&variable).is_err() {
-            let relations = split(relation, 0);
-            return Ok(Some((track(variable), [0, 1].map(|digit| [sets[digit], relations[digit]]))));
+        let split = |node: Node, offset: usize| kernel.branches(node, track(STRIDE * variable + offset));
+        let (low_set, high_set) = kernel.branches(set, track(variable));
+        if !self.changes(variable) {
+            let (low, high) = split(relation, 0);
+            return Ok(Some((track(variable), [[low_set, low], [high_set, high]])));
         }
         let Roles { given, wanted, .. } = *self.roles;
-        let relations = split(relation, given.min(wanted)).map(|half| split(half, given.max(wanted)));
+        let (low, high) = split(relation, given.min(wanted));
+        let relations: [[Node; 2]; 2] = [split(low, given.max(wanted)).into(), split(high, given.max(wanted)).into()];
         let mut branches = [[Node::ZERO; 2]; 2];
-        for (digit, read) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
-            let pair = [sets[read], if given < wanted { relations[read][digit] } else { relations[digit][read] }];
-            if !pair.contains(&Node::ZERO) {
-                self.is_ambiguous |= branches[digit][0] != Node::ZERO && branches[digit] != pair;
-                branches[digit] = pair;
+        for (read, set) in [(0, low_set), (1, high_set)] {
+            for (digit, branch) in branches.iter_mut().enumerate() {
+                let relation = if given < wanted { relations[read][digit] } else { relations[digit][read] };
+                if set != Node::ZERO && relation != Node::ZERO {
+                    self.is_ambiguous |= branch[0] != Node::ZERO && *branch != [set, relation];
+                    *branch = [set, relation];
+                }
             }
         }
         if self.is_ambiguous {
@@ -73,7 +97,7 @@ impl Image<'_> {
             self.accepting.insert(pair, false);
             passed.push(pair);
             kernel.spend(1, self.bytes())?;
-            pair = pair.map(|state| kernel.diagram(state));
+            pair = [kernel.diagram(pair[0]), kernel.diagram(pair[1])];
             while let Some((_, [low, _])) = self.test(kernel, pair)? {
                 pair = low;
             }
@@ -90,17 +114,23 @@ impl Adaptor for Image<'_> {
     fn step(&mut self, kernel: &mut Kernel, pair: [Node; 2]) -> Result<Step<[Node; 2]>> {
         Ok(match self.test(kernel, pair)? {
             Some((track, [low, high])) => Step::Test { track, low, high },
-            None => {
-                Step::State { accepting: self.accepts(kernel, pair)?, next: pair.map(|state| kernel.diagram(state)) }
-            }
+            None => Step::State {
+                accepting: self.accepts(kernel, pair)?,
+                next: [kernel.diagram(pair[0]), kernel.diagram(pair[1])],
+            },
         })
     }
 
     #[inline]
     fn known(&mut self, kernel: &mut Kernel, [set, relation]: [Node; 2]) -> Result<Option<Node>> {
-        let is_past_changes = |first: Track| Some(&(first.index() as usize)) > self.roles.changed.last();
+        let is_past_changes = |first: Track| first.index() as usize >= self.is_changed.len();
         let is_kept = relation == self.identity && kernel.track(set).is_none_or(is_past_changes);
         Ok(if relation == Node::ZERO { Some(relation) } else { (is_kept || set == Node::ZERO).then_some(set) })
+    }
+
+    #[inline]
+    fn is_worth_caching(&self, kernel: &Kernel, [set, _]: [Node; 2]) -> bool {
+        !kernel.is_inside_chain([set])
     }
 
     fn bytes(&self) -> usize {
@@ -115,7 +145,10 @@ pub(crate) fn forced_image(
     identity: &Automaton,
     roles: &Roles,
 ) -> Result<Option<Automaton>> {
-    let mut image = Image { roles, identity: Node::ZERO, accepting: HashMap::default(), is_ambiguous: false };
+    let mut is_changed = vec![false; roles.changed.last().map_or(0, |last| last + 1)];
+    roles.changed.iter().for_each(|&variable| is_changed[variable] = true);
+    let mut image =
+        Image { roles, is_changed, identity: Node::ZERO, accepting: HashMap::default(), is_ambiguous: false };
     let result = set.manager().build(|kernel| {
         image.identity = kernel.node(identity)?;
         let operation = kernel.named_operation(roles);
