@@ -38,6 +38,7 @@ pub struct Budget {
     deadline: Option<(Instant, Duration)>,
     steps: Option<u64>,
     tokens: Vec<CancelToken>,
+    checks: Vec<fn() -> Result<()>>,
     /// The manager that this budget was read from, which is charged for the work done under it.
     account: Option<Arc<Account>>,
 }
@@ -77,6 +78,22 @@ impl Budget {
     pub fn with_cancel(mut self, token: &CancelToken) -> Self {
         self.tokens.push(token.clone());
         self
+    }
+
+    /// Also stops when `check` fails, as an interpreter's test for Ctrl-C would.
+    ///
+    /// It is called every few thousand steps, on each thread that works under this budget, and while the manager is
+    /// locked. It should be quick, and its error an [`ErrorKind::Limit`](crate::ErrorKind::Limit).
+    #[must_use]
+    pub fn with_check(mut self, check: fn() -> Result<()>) -> Self {
+        self.checks.push(check);
+        self
+    }
+
+    /// A limit for [`with_memory`](Self::with_memory): four fifths of the least of free memory, the cgroup's limit,
+    /// `ulimit -v` and `ulimit -d`. Where `/proc` is missing, it is too large to be reached.
+    pub fn available_memory() -> usize {
+        super::machine::available_in(|file| std::fs::read_to_string(file).ok())
     }
 
     /// The memory limit in bytes.
@@ -124,6 +141,7 @@ impl Budget {
             let message = format!("time limit of {} s reached", timeout.as_secs_f64());
             return Err(Error::reached(Limit::Time, message));
         }
+        self.checks.iter().try_for_each(|check| check())?;
         self.account().map_or(Ok(()), |account| account.check(bytes))
     }
 }

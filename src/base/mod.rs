@@ -8,6 +8,7 @@ pub(crate) mod error;
 pub(crate) mod file;
 pub(crate) mod gzip;
 pub(crate) mod limits;
+mod machine;
 pub(crate) mod meter;
 pub(crate) mod names;
 pub(crate) mod race;

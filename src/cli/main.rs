@@ -2,8 +2,8 @@
 
 mod allocator;
 mod commands;
-mod machine;
 mod output;
+mod resident;
 mod save;
 mod session;
 mod watchdog;

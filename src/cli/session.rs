@@ -9,7 +9,7 @@ use std::time::Duration;
 use clap::Args;
 use shared_automata::{Budget, CancelToken, Error, ErrorKind, Limit, Result, Source, unpack};
 
-use crate::{machine, output, watchdog};
+use crate::{output, watchdog};
 
 /// The memory limit of the run, in bytes.
 static MEMORY: AtomicUsize = AtomicUsize::new(usize::MAX);
@@ -49,7 +49,7 @@ impl Common {
     /// The library stops by itself on the budget. A watchdog ends the process if it does not.
     pub fn start(&self) -> Budget {
         output::use_json(self.json);
-        let memory = self.memory.map_or_else(machine::available_memory, |megabytes| (megabytes as usize) << 20);
+        let memory = self.memory.map_or_else(Budget::available_memory, |megabytes| (megabytes as usize) << 20);
         MEMORY.store(memory, Ordering::Relaxed);
         let interrupt = CancelToken::new();
         let mut budget = Budget::unlimited().with_memory(memory).with_cancel(&interrupt);

@@ -4,8 +4,8 @@ use std::time::{Duration, Instant};
 
 use shared_automata::Budget;
 
-use crate::machine::Resident;
 use crate::output;
+use crate::resident::Resident;
 
 /// How long the library has to stop by itself, which gives the better message.
 const GRACE: Duration = Duration::from_millis(500);

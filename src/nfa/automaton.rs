@@ -4,8 +4,9 @@ use std::borrow::Cow;
 use std::fmt;
 
 use super::algebra::{Algebra, EMPTY, GuardTable};
-use super::rows::{NONE, Rows, flagged, number_useful};
+use super::rows::{NONE, flagged, number_useful};
 use crate::base::meter::Meter;
+use crate::base::rows::Rows;
 use crate::{Error, Limit, Result};
 
 /// The `(label, target)` pairs that leave each state. A label is the number of a guard or of a letter.

@@ -6,7 +6,8 @@
 
 use super::algebra::Algebra;
 use super::automaton::Nfa;
-use super::rows::{NONE, Rows, UniqueRows, flagged, postorder};
+use super::rows::{NONE, flagged, postorder};
+use crate::base::rows::{Rows, UniqueRows};
 use crate::base::{HashMap, HashSet};
 use crate::{Adaptor, Automaton, Kernel, Manager, Node, Result, Step, Track};
 

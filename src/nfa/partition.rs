@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use super::rows::{NONE, Rows};
+use super::rows::NONE;
+use crate::base::rows::Rows;
 
 #[derive(Clone, Copy)]
 struct Block {

@@ -1,6 +1,6 @@
 //! Graph searches on numbered states.
 
-pub(crate) use crate::base::rows::{Rows, UniqueRows};
+use crate::base::rows::Rows;
 
 /// Marks the absence of a state, a block or any other 32-bit index.
 pub(crate) const NONE: u32 = u32::MAX;

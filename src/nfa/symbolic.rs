@@ -3,10 +3,11 @@
 use super::algebra::{Algebra, EMPTY, GuardTable};
 use super::automaton::{Edges, Nfa};
 use super::powerset::{Determinizer, SubsetAutomaton, too_many_states, within_states};
-use super::rows::{NONE, Rows, flagged};
+use super::rows::{NONE, flagged};
 use crate::Result;
 use crate::base::HashSet;
 use crate::base::meter::Meter;
+use crate::base::rows::Rows;
 use crate::ops::sets::{Block, Set, StateSets, blocks, is_subset, push_state, singleton};
 
 /// An automaton without epsilon moves, ready to be explored.

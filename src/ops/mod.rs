@@ -11,6 +11,7 @@ pub(crate) mod dfa;
 pub(crate) mod diagrams;
 pub(crate) mod export;
 pub(crate) mod factors;
+mod fingerprint;
 pub(crate) mod fold;
 mod guard;
 pub(crate) mod letter;

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::hash::{Hash, Hasher};
 
-use crate::{Alphabet, Automaton, Error, ErrorKind, Guard, Letter, Result, Track};
+use crate::{Alphabet, Automaton, BigUint, Error, ErrorKind, Guard, Letter, Result, Track};
 
 /// The three tracks of a symbol's bit are neighbours, so that copying a symbol takes a small diagram.
 #[derive(Clone, Copy)]
@@ -40,6 +40,17 @@ impl Tape {
     fn read(self, alphabet: &Alphabet, language: &Automaton) -> Result<Automaton> {
         language.rename(&Vec::from_iter(alphabet.tracks().iter().map(|&track| (self.of(track), track))))
     }
+}
+
+fn pair_tracks(alphabet: &Alphabet) -> Vec<Track> {
+    alphabet.tracks().iter().flat_map(|&track| [Tape::Input.of(track), Tape::Output.of(track)]).collect()
+}
+
+/// The input and the output symbol of a letter.
+fn symbols(alphabet: &Alphabet, letter: &Letter) -> (u32, u32) {
+    let on =
+        |tape: Tape| alphabet.tracks().iter().fold(0, |high, &bit| high << 1 | u32::from(letter.get(tape.of(bit))));
+    (on(Tape::Input), on(Tape::Output))
 }
 
 fn expect_tracks(language: &Automaton, tracks: &[Track]) -> Result<()> {
@@ -82,7 +93,7 @@ impl Transducer {
     ///
     /// Bit `i` of the input is on track `3i`, and that of the output on track `3i + 2`.
     pub fn new(alphabet: &Alphabet, pairs: &Automaton) -> Result<Self> {
-        expect_tracks(pairs, &[Tape::Input.tracks(alphabet), Tape::Output.tracks(alphabet)].concat())?;
+        expect_tracks(pairs, &pair_tracks(alphabet))?;
         let all = Self::product(alphabet, alphabet.universe(), alphabet.universe())?;
         Ok(all.with(all.language.and(pairs)?))
     }
@@ -192,6 +203,52 @@ impl Transducer {
     /// `self` on each of any number of consecutive parts of the word. This is not the transitive closure.
     pub fn star(&self) -> Result<Self> {
         Ok(self.with(self.language.star()?))
+    }
+
+    /// The number of pairs, or `None` if there are infinitely many.
+    pub fn count(&self) -> Result<Option<BigUint>> {
+        self.language.count(&pair_tracks(&self.alphabet))
+    }
+
+    /// Each input with its output, lazily and the shorter first. The iterator ends after an error.
+    pub fn pairs(&self) -> impl Iterator<Item = Result<(Vec<u32>, Vec<u32>)>> + use<> {
+        let (words, alphabet) = (self.language.words(&pair_tracks(&self.alphabet)), self.alphabet.clone());
+        words.map(move |word| Ok(word?.iter().map(|letter| symbols(&alphabet, letter)).unzip()))
+    }
+
+    /// The same relation over `target`, whose symbols are matched by [name](Alphabet::name).
+    ///
+    /// Fails if `target` lacks one of the symbols, or belongs to another manager.
+    pub fn to_alphabet(&self, target: &Alphabet) -> Result<Self> {
+        let (old, manager) = (&self.alphabet, self.language.manager());
+        // Both alphabets fit on the tracks of the larger, where the old symbols have zeros on the last ones.
+        let wide = Alphabet::new(manager, target.size().checked_next_power_of_two().unwrap_or(u32::MAX))?;
+        let places = (0..old.size()).map(|at| target.symbol(&old.name(at))).collect::<Result<Vec<_>>>()?;
+        let spare = wide.tracks().len() - old.tracks().len();
+        let mut renumbering = manager.no_letter();
+        for (symbol, place) in (0..).zip(places) {
+            renumbering = renumbering.or(&Self::guard(&wide, symbol << spare, place)?)?;
+        }
+        let renumbering = Self::new(&wide, &renumbering.letters()?.star()?)?;
+        Self::new(
+            target,
+            &renumbering.inverse()?.then(&Self::new(&wide, &self.language)?)?.then(&renumbering)?.language,
+        )
+    }
+
+    /// The minimal DFA in Graphviz's language, with pairs `input/output` on its edges.
+    pub fn to_dot(&self) -> Result<String> {
+        const SHOWN: usize = 12;
+        let label = |word: Result<Vec<Letter>>| {
+            let (input, output) = symbols(&self.alphabet, &word?[0]);
+            Ok(format!("{}/{}", self.alphabet.name(input), self.alphabet.name(output)))
+        };
+        crate::to_dot(&[("", &self.language)], |guard| {
+            let letters = guard.letters()?.words(&pair_tracks(&self.alphabet)).take(SHOWN + 1);
+            let mut labels = letters.map(label).collect::<Result<Vec<_>>>()?;
+            labels.iter_mut().skip(SHOWN).for_each(|rest| "...".clone_into(rest));
+            Ok(labels.join(", "))
+        })
     }
 
     fn with(&self, language: Automaton) -> Self {

@@ -6,8 +6,8 @@ use super::text::all_characters;
 use super::threads::{ALWAYS, History, Kind, NO_HISTORY, Runner, Thread};
 use crate::base::HashMap;
 use crate::base::meter::Meter;
+use crate::base::rows::Rows;
 use crate::nfa::algebra::{Algebra, EMPTY, GuardTable, IntervalSet, Intervals};
-use crate::nfa::rows::Rows;
 use crate::nfa::{Nfa, State};
 use crate::{Error, Limit, Result};
 

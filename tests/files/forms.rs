@@ -38,13 +38,22 @@ fn saved_forms(text: &str) -> Vec<(&'static str, Vec<u8>)> {
 /// The forms that differ in white space and comments, which a list of patterns does not have.
 fn typed_forms(sample: &str, text: &str) -> Vec<(&'static str, Vec<u8>)> {
     let is_xml = text.starts_with('<');
-    let (open, close) = if is_xml { ("<!--", "-->") } else { (if sample.ends_with("smt2") { ";" } else { "#" }, "") };
+    let comment = match sample.rsplit('.').next() {
+        _ if is_xml => Some(("<!--", "-->")),
+        Some("att" | "ba") => None,
+        Some("smt2") => Some((";", "")),
+        Some("dot" | "regular") => Some(("//", "")),
+        _ => Some(("#", "")),
+    };
     let mut forms = vec![
         ("spaces at the ends of lines", text.replace('\n', "  \n").into()),
         ("blank lines at the start", format!("\n \n{text}").into()),
         ("indented lines", text.replace('\n', "\n \t").into()),
-        ("a Latin-1 comment", [text.as_bytes(), open.as_bytes(), b" M\xfcller ", close.as_bytes()].concat()),
     ];
+    if let Some((open, close)) = comment {
+        forms
+            .push(("a Latin-1 comment", [text.as_bytes(), open.as_bytes(), b" M\xfcller ", close.as_bytes()].concat()));
+    }
     if !is_xml {
         forms.push(("tabs", text.replace(' ', "\t").into()));
         forms.push(("no-break spaces", text.replace(' ', "\u{a0}").into()));

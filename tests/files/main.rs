@@ -9,7 +9,7 @@ mod streams;
 mod support;
 
 /// A sample, the arguments that read it when it is put last, and a name in it.
-const READERS: [(&str, &[&str], &str); 14] = [
+const READERS: [(&str, &[&str], &str); 19] = [
     ("mutex.spec", &["petri", "--bounds"], "waiting"),
     ("buffer.net", &["petri", "--bounds"], "full"),
     ("buffer.pnml", &["petri", "--bounds"], "full"),
@@ -20,6 +20,11 @@ const READERS: [(&str, &[&str], &str); 14] = [
     ("ends.timbuk", &["nfa", "bisim", "--blocks"], "q1"),
     ("ends.mata", &["nfa", "bisim", "--blocks"], "q1"),
     ("bits.mata", &["nfa", "bisim", "--blocks"], "q1"),
+    ("ends.att", &["nfa", "overlap", "ends.mata"], "foo"),
+    ("ends.ba", &["nfa", "bisim", "--blocks"], "q1"),
+    ("ends.dot", &["nfa", "bisim", "--blocks"], "q1"),
+    ("ends.jff", &["nfa", "bisim", "--blocks"], "q1"),
+    ("token.regular", &["regular"], "idle"),
     ("arbiter.ltlf", &["ltlf", "dfa", "--file"], "grant_a"),
     ("arbiter.part", &["ltlf", "realize", "--file", "arbiter.ltlf", "--part"], "spare"),
     ("arbiter.tlsf", &["ltlf", "realize", "--file"], "grant_a"),

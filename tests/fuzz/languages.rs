@@ -1,7 +1,8 @@
-//! Cases for NFA files and regular expressions.
+//! Cases for NFA files, protocols and regular expressions.
 
 use shared_automata::nfa::{Algebra, Algorithm, Files, Format, Named};
 use shared_automata::regex::{Options, Pattern};
+use shared_automata::regular::{Protocol, Verdict};
 use shared_automata::{Result, Source};
 
 use crate::engine::with_manager;
@@ -33,6 +34,21 @@ fn compare<A: Algebra>(files: &[Named<A>]) -> Result<()> {
     }
     assert!(original.distinguishing_word(&original.quotient(&first)?)?.is_none(), "a quotient changes a language");
     Ok(())
+}
+
+pub fn protocol(input: &[u8]) -> Result<()> {
+    let source = source(input)?;
+    with_manager(|manager| {
+        let protocol = Protocol::read(manager, &source)?;
+        if let Verdict::Safe(_) = protocol.check()? {
+            let mut reached = protocol.initial().clone();
+            for _ in 0..3 {
+                assert!(!reached.overlaps(protocol.bad())?, "a safe protocol reaches a bad configuration");
+                reached = protocol.step().image(&reached)?;
+            }
+        }
+        Ok(())
+    })
 }
 
 pub fn regex(input: &[u8]) -> Result<()> {

@@ -59,6 +59,11 @@ readers! {
     tlsf: traces::tlsf, ["arbiter.tlsf"];
     timbuk: languages::nfa, ["ends.timbuk"];
     mata: languages::nfa, ["ends.mata", "bits.mata"];
+    att: languages::nfa, ["ends.att"];
+    ba: languages::nfa, ["ends.ba"];
+    dot: languages::nfa, ["ends.dot"];
+    jflap: languages::nfa, ["ends.jff"];
+    regular: languages::protocol, ["token.regular"];
     regex: languages::regex, ["routes.regex"];
 }
 

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use shared_automata::{Alphabet, Automaton, Budget, CancelToken, ErrorKind, Limit, Manager, Result, Track};
+use shared_automata::{Alphabet, Automaton, Budget, CancelToken, Error, ErrorKind, Limit, Manager, Result, Track};
 
 const MILLION: u32 = 1_000_000;
 
@@ -38,6 +38,7 @@ fn every_limit_is_typed_and_leaves_the_manager_sound() {
     token.cancel();
     for (budget, limit) in [
         (Budget::unlimited().with_timeout(Duration::from_millis(20)), Limit::Time),
+        (Budget::unlimited().with_check(|| Err(Error::new(ErrorKind::Limit(Limit::Cancelled), ""))), Limit::Cancelled),
         (Budget::unlimited().with_memory(4 << 20), Limit::Memory),
         (Budget::unlimited().with_steps(50_000), Limit::Steps),
         (Budget::unlimited().with_cancel(&token), Limit::Cancelled),

@@ -33,6 +33,17 @@ proptest! {
     #![proptest_config(config(200))]
 
     #[test]
+    fn fingerprints_follow_labels_and_not_tracks(table in tables(), other in tables()) {
+        let (handle, label) = (import(&Manager::new(), &table, 0).unwrap(), |track: Track| u64::from(track.index()));
+        let moves = [(0, 7), (1, 2), (2, 4)].map(|(old, new)| (Track::new(old), Track::new(new)));
+        let moved = handle.copy_to(&Manager::new()).unwrap().rename(&moves).unwrap();
+        let old_label = |track: Track| label(moves.iter().find(|pair| pair.1 == track).unwrap().0);
+        prop_assert_eq!(moved.fingerprint(old_label).unwrap(), handle.fingerprint(label).unwrap());
+        let other = import(handle.manager(), &other, 0).unwrap();
+        prop_assert_eq!(other.fingerprint(label).unwrap() == handle.fingerprint(label).unwrap(), other == handle);
+    }
+
+    #[test]
     fn words_are_listed_counted_and_sampled(table in tables()) {
         let handle = import(&Manager::new(), &table, 0).unwrap();
         let mut members = Vec::new();

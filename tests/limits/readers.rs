@@ -3,7 +3,7 @@
 use shared_automata::ltlf::{self, Specification};
 use shared_automata::mona::{Dialect, Program};
 use shared_automata::nfa::Files;
-use shared_automata::petri::{Checker, Net, Property, Target};
+use shared_automata::petri::{Checker, Ctl, Net, Property, Target};
 use shared_automata::presburger::{Domain, Formula, Solver};
 use shared_automata::regex::Regex;
 use shared_automata::smtlib::{Reader, Response, Session};
@@ -31,6 +31,7 @@ const REGEX: Language = |text| Regex::new(&Manager::new(), text.text()).map(drop
 const NET: Language = |text| Net::parse(text).map(drop);
 const QUERY: Language = |text| Property::parse_all(&net(), text).map(drop);
 const TARGET: Language = |text| Checker::new(&Manager::new(), &net())?.check(&Target::parse(&net(), text)?).map(drop);
+const CTL: Language = |text| Checker::new(&Manager::new(), &net())?.holds(&Ctl::parse(&net(), text)?).map(drop);
 const SMTLIB: Language = |text| {
     let (mut reader, mut session) = (Reader::new("script"), Session::new(&Manager::new()));
     reader.push(text.text());
@@ -80,6 +81,9 @@ fn three_hundred_thousand_brackets() {
         (MONA, deep("", "(", "true", ")", ";"), "nested more than 100000"),
         (NFA, deep("@NFA-bits\np ", "(", "a", ")", " q"), "deeper than 100000"),
         (NFA, deep("Automaton States a Final States Transitions ", "a(", "a", ")", "-> a"), "expected `)`"),
+        (NFA, deep("digraph { __start0 -> a; ", "{", "a -> a [label=x]", "}", "}"), ""),
+        (NFA, deep("<structure>", "<automaton>", "", "</automaton>", "</structure>"), "limit of 500"),
+        (CTL, deep("", "EF (", "p = 1", ")", ""), "10000"),
         (REGEX, deep("", "(", "a", ")", ""), "limit of 250"),
         (REGEX, deep("", "[", "a", "]", ""), "limit of 250"),
         (NET, deep("<pnml><net>", "<page>", "", "</page>", "</net></pnml>"), "limit of 500"),
@@ -96,6 +100,7 @@ fn nesting_just_within_each_limit() {
     expect([
         (MONA, nested("", "(", "true", ")", ";", 99_990), ""),
         (NFA, nested("@NFA-bits\np ", "(", "a", ")", " q", 99_990), ""),
+        (CTL, nested("", "EF ", "p = 1", "", "", 9_990), ""),
         (REGEX, nested("", "(a", "", ")", "", 120), ""),
         (NET, nested("<pnml><net>", "<page>", "", "</page>", "</net></pnml>", 495), ""),
         (QUERY, nested(before, "<conjunction>", "<deadlock/>", "</conjunction>", after, 495), ""),

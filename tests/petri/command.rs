@@ -99,3 +99,21 @@ fn limits_and_bad_input_have_their_exit_codes() {
     assert!(errors.contains("did you mean `flag`?") && errors.contains('^'), "{errors}");
     assert_eq!(petri(PNML, &[]).0, 2);
 }
+
+#[test]
+fn a_limit_keeps_the_answers_behind_an_open_property() {
+    // `r` grows quadratically, so no fixpoint closes and its bound stays open.
+    let net = "vars p q r rules p >= 1 -> p' = p + 1, q' = q + p, r' = q; init p = 1, q = 0, r = 0 target q >= 1";
+    let formulas = [
+        "<place-bound><place>r</place></place-bound>",
+        "<exists-path><finally><integer-le><integer-constant>1</integer-constant>\
+         <tokens-count><place>p</place></tokens-count></integer-le></finally></exists-path>",
+    ];
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let properties = formulas.map(|formula| format!("<property><formula>{formula}</formula></property>"));
+    std::fs::write(&file, format!("<set>{}</set>", properties.concat())).unwrap();
+    let (code, out, ..) = petri(net, &["--query", file.path().to_str().unwrap(), "--json", "--timeout", "1"]);
+    let lines: Vec<serde_json::Value> = out.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
+    assert_eq!((code, lines.len()), (3, 2), "{out}");
+    assert!(lines[0]["bound"].is_null() && lines[1]["holds"] == true, "{out}");
+}

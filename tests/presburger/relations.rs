@@ -26,6 +26,7 @@ proptest! {
         let shape = |x: &str, z: &str| format!("({x} + 2*y = 1 (mod {modulus}) | 3*{z} < {x} + y) & {x} >= 0 & {z} >= 0");
         let (set, [a, b]) = (space.parse(&shape("x", "z"))?, by);
         let relation = space.relation(&format!("x' = x + ({a}) & z' = z + ({b}) & y + z >= {least}").parse()?)?;
+        prop_assert_eq!(&space.relation_of(&relation.to_set()?)?, &relation);
         let before = shape(&format!("(x + ({a}))"), &format!("(z + ({b}))"));
         prop_assert_eq!(relation.pre_image(&set)?, space.parse(&format!("{before} & y + z >= {least}"))?);
         let after = shape(&format!("(x - ({a}))"), &format!("(z - ({b}))"));

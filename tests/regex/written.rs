@@ -1,7 +1,7 @@
 //! Sets of strings go to patterns and back to the same handle.
 
 use shared_automata::nfa::Files;
-use shared_automata::regex::{Options, Pattern, Regex};
+use shared_automata::regex::{Dialect, Options, Pattern, Regex};
 use shared_automata::{Budget, Limit, Manager, Source, Track};
 
 fn random_pattern(random: &mut fastrand::Rng, depth: u32) -> String {
@@ -40,6 +40,9 @@ fn random_sets_come_back_from_their_patterns() {
         let set = [Regex::minus, Regex::xor, Regex::concat][round % 3](&left, &right).unwrap();
         if set.automaton().size().unwrap().states <= 24 {
             check(&manager, &set, &set.to_pattern().unwrap_or_else(|error| panic!("{a} and {b}: {error}")));
+            let python =
+                Pattern::parse(&set.to_python_pattern().unwrap(), Options::default().with_dialect(Dialect::Python));
+            assert!(python.unwrap().compile(&manager).unwrap() == set, "{a} and {b}");
         }
     }
 }

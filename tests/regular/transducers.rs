@@ -1,3 +1,5 @@
+use std::collections::BTreeSet;
+
 use shared_automata::{Alphabet, ErrorKind, Manager, Track, Transducer};
 
 use crate::{Machine, accepts, all_words};
@@ -30,6 +32,17 @@ fn operations_agree_with_enumeration() {
         assert_eq!(Transducer::identity(&alphabet).unwrap().then(&a).unwrap(), a);
         assert_eq!(Transducer::copying(&alphabet, &language).unwrap(), set.transducer(&alphabet));
         assert_eq!(a.minus(&b).unwrap().or(&a.and(&b).unwrap()).unwrap(), a);
+
+        let short = a.pairs().map(Result::unwrap).take_while(|(input, _)| input.len() <= 3);
+        let all = words.iter().flat_map(|u| words.iter().map(move |v| (u.clone(), v.clone())));
+        let related = BTreeSet::from_iter(all.filter(|(u, v)| u.len() == v.len() && first.relates(u, v)));
+        assert_eq!(BTreeSet::from_iter(short), related);
+        let shuffled = Alphabet::named(alphabet.universe().manager(), ["x", "2", "0", "y", "1"]).unwrap();
+        let moved = a.to_alphabet(&shuffled).unwrap();
+        let rename = |word: &Vec<u32>| Vec::from_iter(word.iter().map(|&old| [2, 4, 1][old as usize]));
+        let short = moved.pairs().map(Result::unwrap).take_while(|(input, _)| input.len() <= 3);
+        assert_eq!(BTreeSet::from_iter(short), related.iter().map(|(u, v)| (rename(u), rename(v))).collect());
+        assert_eq!(moved.count().unwrap(), a.count().unwrap());
 
         let tracks = Vec::from_iter((0..6).map(Track::new).filter(|_| rng.bool()));
         let (left, right) = (a.automaton(), b.automaton().complement());

@@ -13,9 +13,10 @@ pub(super) use table::Table;
 
 use super::algebra::{Algebra, GuardTable};
 use super::automaton::Nfa;
-use super::rows::{Rows, flagged};
+use super::rows::flagged;
 use crate::Result;
 use crate::base::meter::Meter;
+use crate::base::rows::Rows;
 
 /// How much larger than the symbolic automaton the explicit one may be.
 #[derive(Clone, Copy, PartialEq, Eq)]

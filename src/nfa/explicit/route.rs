@@ -9,7 +9,7 @@ use super::table::Table;
 use crate::Result;
 use crate::base::meter::Meter;
 use crate::base::race::Race;
-use crate::nfa::rows::Rows;
+use crate::base::rows::Rows;
 use crate::ops::sets::Block;
 
 /// A search that can be paused.

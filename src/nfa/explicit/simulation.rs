@@ -3,8 +3,9 @@
 use super::table::Table;
 use crate::Result;
 use crate::base::meter::Meter;
+use crate::base::rows::Rows;
 use crate::nfa::automaton::Edges;
-use crate::nfa::rows::{NONE, Rows, flagged, ones, postorder};
+use crate::nfa::rows::{NONE, flagged, ones, postorder};
 use crate::ops::sets::{Block, blocks};
 
 /// Larger automata are not reduced by simulation. It trades the quadratic matrix, 128 MB at this size, against smaller

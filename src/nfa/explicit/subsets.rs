@@ -3,8 +3,8 @@
 use super::table::Table;
 use crate::Result;
 use crate::base::meter::Meter;
+use crate::base::rows::Rows;
 use crate::nfa::powerset::SubsetAutomaton;
-use crate::nfa::rows::Rows;
 use crate::ops::sets::{Block, StateSets, bits, members, singleton, word};
 
 /// A bit set over all states that is cleared in time linear in its nonzero words.

@@ -4,10 +4,11 @@ use std::ops::Range;
 
 use crate::Result;
 use crate::base::meter::Meter;
+use crate::base::rows::Rows;
 use crate::nfa::automaton::Edges;
 use crate::nfa::partition::Partition;
 use crate::nfa::refinement::{self, lettered};
-use crate::nfa::rows::{NONE, Rows, flagged, number_useful};
+use crate::nfa::rows::{NONE, flagged, number_useful};
 
 #[derive(Clone)]
 pub(crate) struct Table {

@@ -4,8 +4,8 @@ use super::counting::{Multisets, ZERO};
 use crate::Result;
 use crate::base::HashMap;
 use crate::base::meter::Meter;
+use crate::base::rows::UniqueRows;
 use crate::nfa::algebra::{Algebra, EMPTY, GuardTable};
-use crate::nfa::rows::UniqueRows;
 
 /// A bag is a list of `(count, guard)` with ascending positive counts and disjoint, satisfiable guards.
 ///

@@ -4,8 +4,8 @@ use super::counting::{Multisets, ZERO};
 use crate::Result;
 use crate::base::HashMap;
 use crate::base::meter::Meter;
+use crate::base::rows::Rows;
 use crate::nfa::algebra::Algebra;
-use crate::nfa::rows::Rows;
 use crate::ops::diagrams::{Diagram, Diagrams, Memo, Pointwise, leaf};
 
 const NONE: Diagram = leaf(0);

@@ -8,10 +8,10 @@ use std::ops::Range;
 use super::worklists::{ChangedBlocks, Compounds};
 use crate::Result;
 use crate::base::meter::Meter;
+use crate::base::rows::Rows;
 use crate::nfa::algebra::{Algebra, EMPTY, GuardTable};
 use crate::nfa::automaton::Edges;
 use crate::nfa::partition::{Keyed, Partition};
-use crate::nfa::rows::Rows;
 
 /// Finds the letters on which each state enters a splitter.
 struct Entries<'a, A: Algebra> {

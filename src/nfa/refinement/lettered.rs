@@ -5,8 +5,8 @@ use std::ops::Range;
 use super::worklists::{ChangedBlocks, Compounds};
 use crate::Result;
 use crate::base::meter::Meter;
+use crate::base::rows::Rows;
 use crate::nfa::partition::{Keyed, Partition};
-use crate::nfa::rows::Rows;
 
 /// Files the predecessors of a span under their letters. Returns the work done.
 fn gather(incoming: &Rows<(u32, u32)>, partition: &Partition, span: Range<u32>, keyed: &mut Keyed) -> usize {

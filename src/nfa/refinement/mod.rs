@@ -8,7 +8,7 @@ pub(super) mod lettered;
 mod worklists;
 
 use super::automaton::Edges;
-use super::rows::Rows;
+use crate::base::rows::Rows;
 
 /// The work after which a simple algorithm, on an automaton of this size, counts as quadratic.
 pub(super) fn patience(size: usize) -> u64 {

@@ -5,7 +5,8 @@ use num_bigint::{BigInt, BigUint};
 
 use super::lattice::Vector;
 use crate::base::HashMap;
-use crate::nfa::rows::{NONE, Rows, distances, flagged};
+use crate::base::rows::Rows;
+use crate::nfa::rows::{NONE, distances, flagged};
 use crate::presburger::normal::Int;
 use crate::presburger::{Domain, Set};
 use crate::{Node, Result, Track};

@@ -50,6 +50,18 @@ impl Pairs {
 }
 
 impl Space {
+    /// The relation with the pairs of a set over this space's names and their primed forms, as [`Relation::to_set`]
+    /// gives it. Fails if the set depends on another variable.
+    pub fn relation_of(&self, pairs: &Set) -> Result<Relation> {
+        let set = pairs.to_space(&self.with_primes()?)?;
+        Pairs { set: set.clone(), changed: self.variables().collect() }.relation(self, &set)
+    }
+
+    fn with_primes(&self) -> Result<Self> {
+        let names = self.names().iter().flat_map(|name| [name.clone(), format!("{name}'")]);
+        Self::new(self.manager(), self.domain(), names)
+    }
+
     /// The variable of `target` that has the name of one of this space.
     fn namesake(&self, variable: Variable, target: &Self) -> Result<Variable> {
         target.variable(self.names()[variable.index()].as_str())
@@ -135,9 +147,8 @@ impl Relation {
     /// All pairs, as a set over the variables `x`, `x'`, `y`, `y'` and so on. Fails if two of those names are equal.
     pub fn to_set(&self) -> Result<Set> {
         let (space, all) = (self.space(), Vec::from_iter(self.space().variables()));
-        let names = space.names().iter().flat_map(|name| [name.clone(), format!("{name}'")]);
         let language = self.widened(&all)?.rename(&Pairs::tracks(space, &all))?;
-        Ok(Space::new(space.manager(), space.domain(), names)?.wrap(language))
+        Ok(space.with_primes()?.wrap(language))
     }
 
     /// The same relation in another space of the same domain, whose variables are matched by name. Its other variables keep

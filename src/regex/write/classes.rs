@@ -3,14 +3,18 @@
 use std::ops::Range;
 
 use crate::nfa::algebra::IntervalSet;
-use crate::regex::classes::{minus, table};
+use crate::regex::classes::{and, minus, table};
+use crate::regex::syntax::Syntax;
 use crate::regex::text::{all_characters, characters};
+use crate::regex::{Dialect, Options, Pattern};
 
 /// The flags under which a class is read.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Flags {
     pub ignore_case: bool,
     pub dot_is_all: bool,
+    /// Whether Python's `re` reads the class, and not the `regex` crate.
+    pub for_python: bool,
 }
 
 impl Flags {
@@ -44,6 +48,16 @@ const FEWEST_NAMED_RANGES: usize = 6;
 
 thread_local! {
     static NAMED: [IntervalSet; NAMES.len()] = NAMES.map(|[name, _]| table(name).unwrap_or_default());
+    static NAMED_IN_PYTHON: [IntervalSet; NAMES.len()] = NAMES.map(|[name, _]| python_class(name));
+}
+
+/// Empty for a name that Python lacks.
+fn python_class(name: &str) -> IntervalSet {
+    let pattern = Pattern::parse(name, Options::default().with_dialect(Dialect::Python));
+    match pattern.as_ref().map(|pattern| &pattern.syntax) {
+        Ok(Syntax::Class(set)) => and(set, &all_characters()),
+        _ => IntervalSet::default(),
+    }
 }
 
 /// The text of a class. Under `ignore_case` it is right only for a set that is closed under case folding.
@@ -52,10 +66,11 @@ pub(super) fn spell(set: &IntervalSet, flags: Flags) -> String {
     match (only_member(&unfolded(set, flags)), only_member(&others)) {
         _ if set.intervals().next().is_none() => r"[^\s\S]".to_owned(),
         _ if others.intervals().next().is_none() => if flags.dot_is_all { "." } else { r"[\s\S]" }.to_owned(),
-        (Some(code), _) => character(code, r"\.+*?()|[{^$"),
+        (Some(code), _) => character(code, flags, r"\.+*?()|[{^$"),
         (_, Some(0x0a)) if !flags.dot_is_all => ".".to_owned(),
         _ => {
-            let (inside, outside) = (members(set, flags, true), members(&others, flags, true));
+            let (inside, outside) =
+                (members(set, flags, !flags.for_python), members(&others, flags, !flags.for_python));
             if NAMES.iter().any(|[name, _]| *name == inside) {
                 return inside;
             }
@@ -86,7 +101,7 @@ fn members(set: &IntervalSet, flags: Flags, may_nest: bool) -> String {
     let ranges = |set: &IntervalSet| set.intervals().count();
     let (mut text, mut rest) = (String::new(), set.clone());
     while ranges(&rest) >= FEWEST_NAMED_RANGES {
-        let best = NAMED.with(|named| {
+        let best = if flags.for_python { &NAMED_IN_PYTHON } else { &NAMED }.with(|named| {
             let choices = named.iter().zip(NAMES).filter_map(|(class, names)| {
                 let exceptions = minus(class, set);
                 let left = (may_nest || ranges(&exceptions) == 0).then(|| minus(&rest, class))?;
@@ -118,20 +133,21 @@ fn members(set: &IntervalSet, flags: Flags, may_nest: bool) -> String {
                 continue;
             }
             text.extend((span.len() > 2 && code != span.start).then_some('-'));
-            text += &character(code, if text.is_empty() { r"\[]-^" } else { r"\[]-" });
+            text += &character(code, flags, if text.is_empty() { r"\[]-^" } else { r"\[]-" });
         }
     }
     text.extend(has_hyphen.then_some('-'));
     text
 }
 
-fn character(code: u32, special: &str) -> String {
+fn character(code: u32, flags: Flags, special: &str) -> String {
     match char::from_u32(code) {
         Some(c) if special.contains(c) => format!("\\{c}"),
         Some(c @ ('\t' | '\n' | '\r')) => c.escape_default().to_string(),
         Some(c) if c == ' ' || c.is_ascii_graphic() || c.is_alphanumeric() => c.to_string(),
         _ if code < 0x100 => format!("\\x{code:02X}"),
         _ if code < 0x10000 => format!("\\u{code:04X}"),
+        _ if flags.for_python => format!("\\U{code:08X}"),
         _ => format!("\\x{{{code:X}}}"),
     }
 }

@@ -1,7 +1,7 @@
 //! Patterns for NFAs whose letters are not characters. Each minterm stands in as one character.
 
 use super::search::Search;
-use super::{EFFORT, Regex};
+use super::{Dialect, EFFORT, Regex};
 use crate::base::HashMap;
 use crate::nfa::algebra::IntervalSet;
 use crate::nfa::{Algebra, Bdds, BitSets, Named, Nfa};
@@ -38,7 +38,7 @@ impl<A: Algebra> Nfa<A> {
         }
         let class = |guard: &A::Guard| IntervalSet::new(codes[&guard].iter().map(|&code| code..code + 1));
         let mut search = Search::new(manager, EFFORT);
-        let (term, _) = strings(&nfa, manager, class)?.written(&mut search, None)?;
+        let (term, _) = strings(&nfa, manager, class)?.written(&mut search, None, Dialect::Rust)?;
         let mut classes = HashMap::default();
         for (class, codes) in search.terms.classes(term) {
             let mut parts = codes.intervals().flatten().map(|code| &minterms[(code - FIRST_CODE) as usize].0);

@@ -15,7 +15,7 @@ use self::search::Search;
 use self::terms::{Counts, EPSILON, Shape, Term};
 use super::syntax::Side;
 use super::text::{TRACKS, all_characters};
-use super::{Options, Pattern, Regex};
+use super::{Dialect, Options, Pattern, Regex};
 use crate::nfa::Nfa;
 use crate::nfa::algebra::{IntervalSet, Intervals};
 use crate::ops::debug::abridged;
@@ -62,7 +62,12 @@ impl Regex {
     /// # Ok::<(), shared_automata::Error>(())
     /// ```
     pub fn to_pattern(&self) -> Result<String> {
-        Ok(self.written(&mut Search::new(self.0.manager(), EFFORT), None)?.1)
+        Ok(self.written(&mut Search::new(self.0.manager(), EFFORT), None, Dialect::Rust)?.1)
+    }
+
+    /// As [`to_pattern`](Self::to_pattern), for Python's `re.fullmatch` and [`Dialect::Python`].
+    pub fn to_python_pattern(&self) -> Result<String> {
+        Ok(self.written(&mut Search::new(self.0.manager(), EFFORT), None, Dialect::Python)?.1)
     }
 
     /// The minimal DFA in Graphviz's DOT, with classes of characters on its edges.
@@ -81,28 +86,32 @@ impl Regex {
     }
 
     /// A term for this set that is no longer than `known`, and its checked text.
-    fn written(&self, search: &mut Search<'_>, known: Option<Term>) -> Result<(Term, String)> {
+    fn written(&self, search: &mut Search<'_>, known: Option<Term>, dialect: Dialect) -> Result<(Term, String)> {
         let Some(term) = search.best(&self.dfa()?, known)? else {
             let message = format!("size limit reached: found no pattern within {LONGEST} characters and 250 levels");
             return Err(Error::reached(Limit::Capacity, message));
         };
-        let text = search.pattern(term);
-        match self.is_matched_by(&text)? {
+        let text = search.pattern(term, dialect);
+        match self.is_matched_by(&text, dialect)? {
             true => Ok((term, text)),
             false => Err(Error::internal(format!("the pattern `{text}` does not give back its set"))),
         }
     }
 
-    fn is_matched_by(&self, pattern: &str) -> Result<bool> {
+    fn is_matched_by(&self, pattern: &str, dialect: Dialect) -> Result<bool> {
         let states = Options::DEFAULT_STATE_LIMIT.max(4 * self.0.node_count()?);
-        Ok(Pattern::parse(pattern, Options::default().with_state_limit(states))?.compile(self.0.manager())? == *self)
+        Ok(Pattern::parse(pattern, Options::default().with_dialect(dialect).with_state_limit(states))?
+            .compile(self.0.manager())?
+            == *self)
     }
 }
 
 /// A pattern, as in `Regex([a-z]+)`, if a bounded search finds one. If not, the start of the automaton.
 impl fmt::Debug for Regex {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let pattern = |copy: Automaton| Ok(Self(copy.clone()).written(&mut Search::new(copy.manager(), 0), None)?.1);
+        let pattern = |copy: Automaton| {
+            Ok(Self(copy.clone()).written(&mut Search::new(copy.manager(), 0), None, Dialect::Rust)?.1)
+        };
         write!(f, "Regex({})", self.0.describe_copy(pattern).unwrap_or_else(|| format!("{:?}", self.0)))
     }
 }
@@ -124,7 +133,9 @@ impl Pattern {
         }
         let is_right = search.terms.depth(own) <= eliminate::DEEPEST
             && (!self.syntax.looks_around() && !self.reads_code_units
-                || search::unless_too_large(strings.is_matched_by(&search.pattern(own)))? == Some(true));
-        Ok(strings.written(&mut search, is_right.then_some(own))?.1)
+                || search::unless_too_large(
+                    strings.is_matched_by(&search.pattern(own, Dialect::Rust), Dialect::Rust),
+                )? == Some(true));
+        Ok(strings.written(&mut search, is_right.then_some(own), Dialect::Rust)?.1)
     }
 }

@@ -11,7 +11,7 @@ use crate::nfa::algebra::{IntervalSet, Intervals};
 use crate::regex::classes::{and, table};
 use crate::regex::syntax::Syntax;
 use crate::regex::text::all_characters;
-use crate::regex::{Options, Pattern};
+use crate::regex::{Dialect, Options, Pattern};
 use crate::{Limit, Manager, Result};
 
 /// How much the labels may grow in a first and in a last round. The first keeps one bad automaton from taking
@@ -156,18 +156,20 @@ impl<'a> Search<'a> {
         flags.prefix().to_owned() + &self.terms.text(term, &classes.collect())
     }
 
-    /// The text of `term`, under the flags that make it shortest.
-    pub fn pattern(&self, term: Term) -> String {
+    /// The text of `term`, under the flags that make it shortest. `dialect` is Rust's or Python's.
+    pub fn pattern(&self, term: Term, dialect: Dialect) -> String {
         let classes = self.terms.classes(term);
-        let folded = Flags { ignore_case: true, dot_is_all: false };
+        let folded = Flags { ignore_case: true, ..Flags::default() };
         let is_folded = |set: &IntervalSet| {
             table(&(folded.prefix().to_owned() + &classes::spell(set, folded))).as_ref() == Some(set)
         };
-        let may_ignore_case = classes.iter().all(|(_, set)| is_folded(set));
+        let for_python = dialect == Dialect::Python;
+        let may_ignore_case = !for_python && classes.iter().all(|(_, set)| is_folded(set));
         let has_all = classes.iter().any(|(_, set)| **set == all_characters());
         let choices = [(false, false), (false, true), (true, false), (true, true)].into_iter();
         let choices = choices.filter(|&(folds, dots)| (may_ignore_case || !folds) && (has_all || !dots));
-        let texts = choices.map(|(ignore_case, dot_is_all)| self.text(term, Flags { ignore_case, dot_is_all }));
+        let texts =
+            choices.map(|(ignore_case, dot_is_all)| self.text(term, Flags { ignore_case, dot_is_all, for_python }));
         texts.min_by_key(|text| text.chars().count()).unwrap_or_default()
     }
 

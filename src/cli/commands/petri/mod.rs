@@ -13,8 +13,8 @@ use shared_automata::presburger::Set;
 use shared_automata::{Error, ErrorKind, Limit, Manager, Result, Source};
 
 use super::presburger::Syntax;
-use crate::machine::Resident;
 use crate::output;
+use crate::resident::Resident;
 use crate::save::Save;
 use crate::session::{Common, read_source};
 use answer::Wording;

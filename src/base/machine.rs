@@ -1,14 +1,9 @@
-//! How much memory the process may use, and uses. Where `/proc` is missing, no bound is known.
+//! How much memory the process may use.
 
-use std::fs::read_to_string;
 use std::path::Path;
 
-/// Four fifths of the least of free memory, the cgroup's limit, `ulimit -v` and `ulimit -d`.
-pub fn available_memory() -> usize {
-    available_in(|file| read_to_string(file).ok())
-}
-
-fn available_in(read: impl Fn(&str) -> Option<String>) -> usize {
+/// `read` gives the text of a file, if there is one.
+pub(super) fn available_in(read: impl Fn(&str) -> Option<String>) -> usize {
     let text = |file: &str| read(file).unwrap_or_default();
     let free = number_after(&text("/proc/meminfo"), "MemAvailable:").map(|kilobytes| kilobytes << 10);
     let limits = text("/proc/self/limits");
@@ -32,26 +27,6 @@ fn cgroup_files(groups: &str) -> Vec<String> {
 
 fn number_after(text: &str, label: &str) -> Option<usize> {
     text.lines().find_map(|line| line.strip_prefix(label))?.split_whitespace().next()?.parse().ok()
-}
-
-/// A gauge of the bytes of the process that are in memory.
-pub struct Resident(Option<std::fs::File>);
-
-impl Resident {
-    pub fn open() -> Self {
-        Self(std::fs::File::open("/proc/self/status").ok())
-    }
-
-    /// Allocates nothing, so it works when memory is short.
-    pub fn bytes(&self) -> usize {
-        use std::io::{Read, Seek};
-        let mut buffer = [0; 4096];
-        let kilobytes = self.0.as_ref().and_then(|mut file| {
-            let length = file.rewind().and_then(|()| file.read(&mut buffer)).ok()?;
-            buffer[..length].utf8_chunks().find_map(|text| number_after(text.valid(), "VmRSS:"))
-        });
-        kilobytes.unwrap_or(0) << 10
-    }
 }
 
 #[cfg(test)]
