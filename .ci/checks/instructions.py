@@ -65,7 +65,11 @@ def twin_cycles(states: int) -> str:
 
 GAPS = "!(exists a, b: n = 317a + 331b)"
 WORKLOADS = [
-    Workload("petri", ["petri", "-", "--count"], ring(12, 30), "markings: 3159461968", 2.8),
+    Workload("petri count", ["petri", "-", "--count"], ring(12, 30), "markings: 3159461968", 2.8),
+    Workload(
+        "petri fixpoint", ["petri", "-", "--count", "--method", "forward"], ring(12, 30), "markings: 3159461968", 10
+    ),
+    Workload("ltlf", ["ltlf", "dfa", "--file", "-"], " & ".join(f"F p{at}" for at in range(12)), "states: 4096", 43),
     Workload("projection", ["presburger", "--naturals", "--count", GAPS], "", "models: 52140", 100),
     Workload("mona chain", ["mona", "-q", "-"], horn(200), "Formula is unsatisfiable", 6.1),
     Workload("mona adder", ["mona", "-q", "-"], adder(12), "Formula is valid", 15.7),
@@ -91,7 +95,7 @@ def main() -> int:
         is_over = counted > MARGIN * workload.millions
         failed |= is_over
         print(
-            f"{workload.name:14}{counted:8.1f} million, recorded {workload.millions}{'  TOO MANY' if is_over else ''}"
+            f"{workload.name:16}{counted:8.1f} million, recorded {workload.millions}{'  TOO MANY' if is_over else ''}"
         )
     return int(failed)
 

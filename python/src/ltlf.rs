@@ -1,0 +1,198 @@
+//! LTL on finite traces.
+
+use std::path::PathBuf;
+
+use pyo3::prelude::*;
+use pyo3::types::PyTuple;
+use sa::ltlf::{Dialect, Formula, Property, Space, Trace};
+use sa::saved::Entry;
+use sa::{Automaton, BigUint, Result, Source};
+
+use crate::call::choose;
+use crate::input::read_source;
+use crate::language::Words;
+use crate::manager::Manager;
+use crate::meaning::{Arguments, Held, Meaning, Operator, freeze_entry, thaw_entry};
+use crate::member::{Member, Stream, steps};
+use crate::value::Value;
+
+/// Combining a formula with itself doubles its text, so a longer one is dropped.
+const LONGEST_TEXT: usize = 1000;
+
+/// A property, with a formula for it in Spot's syntax where a short one is known.
+#[derive(Clone)]
+pub struct Traces {
+    pub property: Property,
+    text: Option<String>,
+}
+
+impl Traces {
+    pub fn new(property: Property, text: Option<String>) -> Self {
+        Self { property, text: text.filter(|text| (1..=LONGEST_TEXT).contains(&text.len())) }
+    }
+
+    fn translate(
+        manager: &sa::Manager,
+        source: &Source,
+        propositions: Option<Vec<String>>,
+        dialect: &str,
+    ) -> Result<Self> {
+        let formula = parse(source, dialect)?;
+        let space = propositions.map_or_else(|| Ok(Space::of(manager, &[&formula])), |it| Space::new(manager, it))?;
+        Ok(Self::new(space.property(&formula)?, Some(formula.to_string())))
+    }
+
+    fn words(&self) -> Result<Words> {
+        Words::of(&Entry::from(&self.property))
+    }
+}
+
+pub fn parse(source: &Source, dialect: &str) -> Result<Formula> {
+    Formula::parse(source, choose("dialect", dialect, &[("spot", Dialect::Spot), ("ltlf2dfa", Dialect::Ltlf2dfa)])?)
+}
+
+impl Meaning for Traces {
+    type Class = Ltlf;
+
+    fn class(held: Held<Self>) -> Ltlf {
+        Ltlf(held)
+    }
+
+    fn align(&self, other: &Self) -> Result<[Self; 2]> {
+        if self.property.space() == other.property.space() {
+            return Ok([self.clone(), other.clone()]);
+        }
+        let entries = Entry::align(&[(&self.property).into(), (&other.property).into()])?;
+        let aligned = |at: usize, own: &Self| entries[at].to_property().map(|it| Self::new(it, own.text.clone()));
+        Ok([aligned(0, self)?, aligned(1, other)?])
+    }
+
+    fn is_plainly_equal(&self, other: &Self) -> Option<bool> {
+        (self.property.space() == other.property.space()).then(|| self.property == other.property)
+    }
+
+    fn fingerprint(&self) -> Result<u64> {
+        self.words()?.fingerprint()
+    }
+
+    fn automaton(&self) -> Result<Automaton> {
+        Ok(self.property.automaton().clone())
+    }
+
+    fn apply(&self, operator: Operator, other: &Self) -> Result<Self> {
+        let (a, b) = (&self.property, &other.property);
+        let (property, symbol) = match operator {
+            Operator::And => (a.and(b)?, "& "),
+            Operator::Or => (a.or(b)?, "| "),
+            Operator::Minus => (a.minus(b)?, "& !"),
+            Operator::Xor => (a.xor(b)?, "xor "),
+        };
+        Ok(Self::new(
+            property,
+            self.text.as_ref().zip(other.text.as_ref()).map(|(a, b)| format!("({a}) {symbol}({b})")),
+        ))
+    }
+
+    fn complement(&self) -> Result<Self> {
+        Ok(Self::new(self.property.not()?, self.text.as_ref().map(|text| format!("!({text})"))))
+    }
+
+    fn state_count(&self) -> Result<usize> {
+        self.property.state_count()
+    }
+
+    fn contains(held: &Held<Self>, member: &Bound<'_, PyAny>) -> PyResult<bool> {
+        let steps = steps(member)?;
+        held.ask(member.py(), |traces| Ok(!steps.is_empty() && traces.property.accepts(&Trace::new(steps)?)?))
+    }
+
+    fn count(&self) -> Result<Option<BigUint>> {
+        self.words()?.count()
+    }
+
+    fn members(&self) -> Result<Stream> {
+        self.words()?.members()
+    }
+
+    fn example(&self) -> Result<Option<Member>> {
+        self.words()?.example()
+    }
+
+    fn arguments(&self) -> Result<Option<Arguments>> {
+        let Some(text) = &self.text else { return Ok(None) };
+        Ok(Some((vec![Member::Text(text.parse::<Formula>()?.to_string())], "")))
+    }
+
+    fn to_dot(&self) -> Result<String> {
+        self.property.to_dot()
+    }
+
+    fn freeze(&self) -> Result<Vec<u8>> {
+        freeze_entry(self.text.as_deref().unwrap_or_default(), (&self.property).into())
+    }
+
+    fn thaw(manager: &sa::Manager, bytes: &[u8]) -> Result<Self> {
+        let (text, entry) = thaw_entry(manager, bytes)?;
+        Ok(Self::new(entry.to_property()?, Some(text)))
+    }
+}
+
+/// The finite, non-empty traces that satisfy a formula of LTLf with past operators, such as `G(a -> F b)`.
+///
+/// In the `dialect` spot, `X` is the weak next and `X[!]` the strong one. In ltlf2dfa they are `WX` and `X`.
+/// A trace is a sequence of steps, and a step is the set of its true propositions, or a mapping to truth values.
+/// `propositions` fixes their order in the diagrams, which is by default that of the text.
+#[pyclass(frozen, extends = Value, module = "shared_automata")]
+pub struct Ltlf(Held<Traces>);
+
+#[pymethods]
+impl Ltlf {
+    #[new]
+    #[pyo3(signature = (formula, propositions = None, *, dialect = "spot", manager = None))]
+    fn new(
+        py: Python<'_>,
+        formula: &str,
+        propositions: Option<Vec<String>>,
+        dialect: &str,
+        manager: Option<Manager>,
+    ) -> PyResult<PyClassInitializer<Self>> {
+        let source = Source::new("<formula>", formula);
+        Ok(Held::build(py, manager, |manager| Traces::translate(manager, &source, propositions, dialect))?
+            .initializer())
+    }
+
+    /// The formula in a file.
+    #[staticmethod]
+    #[pyo3(signature = (path, *, dialect = "spot", manager = None))]
+    fn read(py: Python<'_>, path: PathBuf, dialect: &str, manager: Option<Manager>) -> PyResult<Held<Traces>> {
+        let manager = Manager::or_default(manager);
+        let source = read_source(py, &manager, &path)?;
+        Held::build(py, Some(manager), |manager| Traces::translate(manager, &source, None, dialect))
+    }
+
+    /// The names of the propositions.
+    #[getter]
+    fn propositions<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyTuple>> {
+        PyTuple::new(py, self.0.value.property.space().propositions())
+    }
+
+    /// Whether every trace satisfies the formula. `bool` says whether some trace does.
+    fn is_valid(&self, py: Python<'_>) -> PyResult<bool> {
+        self.0.ask(py, |traces| traces.property.is_valid())
+    }
+
+    /// The same traces as words of named bits, whose `to_nfa` lists the minimal DFA.
+    fn to_language(&self, py: Python<'_>) -> PyResult<Held<Words>> {
+        self.0.derive(py, Traces::words)
+    }
+
+    /// The minimal DFA in the Hanoi Omega-Automata format.
+    fn to_hoa(&self, py: Python<'_>) -> PyResult<String> {
+        self.0.ask(py, |traces| traces.property.to_hoa())
+    }
+
+    /// The minimal DFA as the text of a MONA `.dfa` file.
+    fn to_mona(&self, py: Python<'_>) -> PyResult<String> {
+        self.0.ask(py, |traces| Ok(traces.property.to_mona()?.to_string()))
+    }
+}

@@ -1,0 +1,164 @@
+//! Managers and their limits.
+
+use std::sync::{Arc, LazyLock, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+use sa::{Budget, Error, ErrorKind, Limit};
+
+use crate::call;
+
+#[derive(Clone, Copy, Default)]
+struct Limits {
+    timeout: Option<Duration>,
+    steps: Option<u64>,
+    memory: usize,
+}
+
+/// Owns automata and a computed cache, and limits the calls on them.
+///
+/// `timeout` is in seconds, and like `steps` holds for each call. `memory` is in bytes, and by default a third of
+/// what the machine has free. All three can be changed later.
+#[pyclass(frozen, eq, from_py_object, module = "shared_automata")]
+#[derive(Clone)]
+pub struct Manager {
+    pub inner: sa::Manager,
+    limits: Arc<Mutex<Limits>>,
+}
+
+impl PartialEq for Manager {
+    fn eq(&self, other: &Self) -> bool {
+        self.inner == other.inner
+    }
+}
+
+/// A refused allocation would abort the interpreter, and a growing table briefly takes three times its bytes.
+fn default_memory() -> usize {
+    static BYTES: LazyLock<usize> = LazyLock::new(|| Budget::available_memory() / 3);
+    *BYTES
+}
+
+fn budget(memory: usize) -> Budget {
+    Budget::unlimited().with_memory(memory).with_check(call::check)
+}
+
+/// The manager of all values for which none is given. It has no limit on time.
+#[pyfunction]
+pub fn default_manager() -> Manager {
+    static DEFAULT: LazyLock<Manager> = LazyLock::new(|| Manager::with_memory(default_memory()));
+    DEFAULT.clone()
+}
+
+impl Manager {
+    fn with_memory(memory: usize) -> Self {
+        let limits = Arc::new(Mutex::new(Limits { memory, ..Limits::default() }));
+        Self { inner: sa::Manager::with_budget(budget(memory)), limits }
+    }
+
+    pub fn or_default(manager: Option<Self>) -> Self {
+        manager.unwrap_or_else(default_manager)
+    }
+
+    fn limits(&self) -> MutexGuard<'_, Limits> {
+        self.limits.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Runs `work` as one call under this manager's limits.
+    pub fn run<T: Send>(&self, py: Python<'_>, work: impl FnOnce(&sa::Manager) -> sa::Result<T> + Send) -> PyResult<T> {
+        let (Limits { timeout, steps, .. }, manager) = (*self.limits(), &self.inner);
+        let limits = timeout.map_or_else(Budget::unlimited, |timeout| Budget::unlimited().with_timeout(timeout));
+        call::run(py, limits, || match steps {
+            None => work(manager),
+            Some(steps) => manager
+                .within_steps(steps, || work(manager))?
+                .ok_or_else(|| Error::new(ErrorKind::Limit(Limit::Steps), format!("limit of {steps} steps reached"))),
+        })
+    }
+}
+
+#[pymethods]
+impl Manager {
+    #[new]
+    #[pyo3(signature = (*, timeout = None, steps = None, memory = None))]
+    fn new(timeout: Option<f64>, steps: Option<u64>, memory: Option<usize>) -> PyResult<Self> {
+        let manager = Self::with_memory(memory.unwrap_or_else(default_memory));
+        manager.set_steps(steps);
+        manager.set_timeout(timeout).map(|()| manager)
+    }
+
+    /// The seconds that one call may take, or None.
+    #[getter]
+    fn timeout(&self) -> Option<f64> {
+        self.limits().timeout.map(|timeout| timeout.as_secs_f64())
+    }
+
+    #[setter]
+    fn set_timeout(&self, seconds: Option<f64>) -> PyResult<()> {
+        let timeout = seconds.map(Duration::try_from_secs_f64).transpose();
+        self.limits().timeout = timeout.map_err(|_| PyValueError::new_err("timeout must be a number of seconds"))?;
+        Ok(())
+    }
+
+    /// The steps that one call may take, or None. A step is about one node visited, and the count repeats exactly.
+    #[getter]
+    fn steps(&self) -> Option<u64> {
+        self.limits().steps
+    }
+
+    #[setter]
+    fn set_steps(&self, steps: Option<u64>) {
+        self.limits().steps = steps;
+    }
+
+    /// The bytes that the tables and a call's scratch space may take.
+    #[getter]
+    fn memory(&self) -> usize {
+        self.limits().memory
+    }
+
+    #[setter]
+    fn set_memory(&self, py: Python<'_>, bytes: usize) -> PyResult<()> {
+        self.run(py, |manager| {
+            manager.set_budget(budget(bytes));
+            self.limits().memory = bytes;
+            Ok(())
+        })
+    }
+
+    /// Frees now the nodes that no value needs, and empties the cache. Garbage is also collected as it piles up.
+    fn collect(&self, py: Python<'_>) -> PyResult<()> {
+        self.run(py, |manager| {
+            manager.clear_cache();
+            manager.collect_garbage();
+            Ok(())
+        })
+    }
+
+    /// Sizes and counters, by name.
+    fn stats<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
+        let stats = self.run(py, |manager| Ok(manager.stats()))?;
+        pyo3::types::IntoPyDict::into_py_dict(
+            [
+                ("nodes", stats.nodes as u64),
+                ("cache_hits", stats.cache_hits),
+                ("cache_misses", stats.cache_misses),
+                ("collections", stats.collections),
+                ("steps", stats.steps),
+                ("bytes", stats.bytes as u64),
+                ("peak_bytes", stats.peak_bytes as u64),
+            ],
+            py,
+        )
+    }
+
+    fn __hash__(&self) -> usize {
+        Arc::as_ptr(&self.limits).addr()
+    }
+
+    fn __repr__(&self, py: Python<'_>) -> PyResult<String> {
+        let (timeout, steps) = (self.timeout().into_pyobject(py)?, self.steps().into_pyobject(py)?);
+        Ok(format!("Manager(timeout={timeout}, steps={steps}, memory={})", self.memory()))
+    }
+}

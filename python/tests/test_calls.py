@@ -1,0 +1,204 @@
+"""Errors, limits, threads and Ctrl-C. No test depends on how fast a call is, only on its not ending."""
+
+import gzip
+import os
+import pickle
+import signal
+import subprocess
+import sys
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+import shared_automata as sa
+
+SQUARES = "vars p q r rules p >= 1 -> p' = p + 1, q' = q + p, r' = q; init p = 1, q = 0, r = 0 target q >= 1"
+WIDE = " & ".join(f"F p{at}" for at in range(40))
+ENDLESS = {
+    "regex": lambda at: (sa.Regex("[ab]{40}a[ab]*", manager=at)).reverse(),
+    "ltlf": lambda at: sa.Ltlf(WIDE, manager=at),
+    "set": lambda at: sa.Set("1000000007x + 1000000009y = 99999999977z", manager=at),
+    "net": lambda at: sa.Net.parse(SQUARES, manager=at).bounds(),
+    "nfa": lambda at: sa.Nfa(
+        [(0, "a", 0), (0, "b", 0), (0, "a", 1), *((n, c, n + 1) for n in range(1, 40) for c in "ab")],
+        [0],
+        [40],
+        manager=at,
+    ).minimize(),
+    "mona": lambda at: sa.Mona("var2 X; ex1 p: p in X & p + 60 notin X & p + 30 in X;", manager=at).to_dfa(),
+}
+each_endless_call = pytest.mark.parametrize("call", ENDLESS.values(), ids=ENDLESS)
+
+
+def is_usable(manager):
+    return sa.Regex("(ab)*a", manager=manager) == sa.Regex("a(ba)*", manager=manager) != sa.Regex("a", manager=manager)
+
+
+@pytest.mark.parametrize(
+    ("read", "line", "column"),
+    [
+        (lambda: sa.Regex("ab(c"), 1, 3),
+        (lambda: sa.Set("x <\n ) 3"), 2, 2),
+        (lambda: sa.Set("x < why", ["x", "y"]), 1, 5),
+        (lambda: sa.Ltlf("a U U"), 1, 5),
+        (lambda: sa.Mona("var1 x;\nx in Y;"), 2, 6),
+        (lambda: sa.Net.parse("pl lock (1)").check("lokc > 0"), 1, 1),
+    ],
+)
+def test_bad_text_has_a_position(read, line, column):
+    with pytest.raises(sa.InvalidError, match=f":{line}:{column}: ") as caught:
+        read()
+    error = pickle.loads(pickle.dumps(caught.value))
+    assert isinstance(error, ValueError) and (error.line, error.column) == (line, column) and error.text
+
+
+def test_unsupported_input_and_options_are_refused_by_name():
+    with pytest.raises(sa.UnsupportedError, match="back-reference"):
+        sa.Regex(r"(a)\1")
+    with pytest.raises(sa.InvalidError, match="spot, ltlf2dfa"):
+        sa.Ltlf("a", dialect="nusmv")
+    with pytest.raises(ValueError, match="seconds"):
+        sa.Manager(timeout=-1)
+    with pytest.warns(sa.InputWarning):
+        sa.Regex(r"\<a", dialect="rust")
+
+
+def test_files_as_people_save_them(samples, tmp_path):
+    text = (samples / "buffer.net").read_text()
+    forms = [gzip.compress(text.encode()), text.replace("\n", "\r\n").encode("utf-16"), text.encode("utf-8-sig")]
+    for form in forms:
+        (tmp_path / "net").write_bytes(form)
+        assert sa.Net.read(tmp_path / "net").count() == sa.Net.parse(text).count()
+    with pytest.raises(FileNotFoundError, match="nowhere"):
+        sa.Net.read(str(tmp_path / "nowhere"))
+
+
+@each_endless_call
+@pytest.mark.parametrize(
+    ("limit", "error"),
+    [({"timeout": 0.2}, sa.TimeLimitError), ({"steps": 100_000}, sa.StepLimitError)],
+    ids=["time", "steps"],
+)
+def test_limits_hold_for_each_call(call, limit, error):
+    manager = sa.Manager(**limit)
+    with pytest.raises(error):
+        call(manager)
+    manager.timeout = None
+    assert is_usable(manager)
+
+
+def test_limits_can_be_changed():
+    manager = sa.Manager(memory=4 << 20)
+    with pytest.raises(sa.MemoryLimitError):
+        sa.Ltlf(WIDE, manager=manager)
+    assert is_usable(manager)
+    manager.memory, manager.steps = 1 << 30, 10
+    with pytest.raises(sa.StepLimitError):
+        sa.Regex("[ab]{14}a[ab]*", manager=manager)
+    manager.steps = None
+    assert sa.Regex("[ab]{14}a[ab]*", manager=manager).reverse().state_count() == 2**15
+    manager.collect()
+    assert manager.stats()["nodes"] < 100
+
+
+@each_endless_call
+def test_ctrl_c_stops_a_call_that_has_released_the_gil(call):
+    # The timer's thread needs the GIL to send the signal.
+    manager, timer = sa.Manager(timeout=60), threading.Timer(0.2, os.kill, (os.getpid(), signal.SIGINT))
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt) as caught:
+            timer.start()
+            call(manager)
+    finally:
+        timer.cancel()
+        signal.signal(signal.SIGINT, before)
+    assert caught.value.__context__ is None and is_usable(manager)
+
+
+def test_ctrl_c_stops_an_endless_iteration_in_c():
+    program = """
+import collections, signal, shared_automata as sa
+signal.signal(signal.SIGALRM, signal.default_int_handler)
+signal.setitimer(signal.ITIMER_REAL, 0.2)
+try:
+    collections.deque(sa.Set("x > 0"), maxlen=0)
+except KeyboardInterrupt:
+    print("stopped")
+"""
+    assert run_python(program) == "stopped\n"
+
+
+def test_a_signal_handler_may_use_the_package():
+    manager, seen = sa.Manager(timeout=60), []
+
+    def handle(*_):
+        seen.append(is_usable(sa.Manager()))
+        with pytest.raises(sa.Error, match="busy"):
+            sa.Regex("a+", manager=manager)
+        raise InterruptedError
+
+    before = signal.signal(signal.SIGALRM, handle)
+    try:
+        signal.setitimer(signal.ITIMER_REAL, 0.2)
+        with pytest.raises(InterruptedError):
+            sa.Ltlf(WIDE, manager=manager)
+    finally:
+        signal.signal(signal.SIGALRM, before)
+    assert seen == [True] and is_usable(manager)
+
+
+def test_threads_share_a_manager():
+    def multiples(n):
+        return (sa.Set(f"exists k: x = {n}k") & sa.Set("0 < x <= 1000")).count()
+
+    with ThreadPoolExecutor(4) as pool:
+        assert list(pool.map(multiples, range(1, 100))) == [1000 // n for n in range(1, 100)]
+
+
+def run_python(program):
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, timeout=300, check=False)
+    assert (done.returncode, done.stderr) == (0, "")
+    return done.stdout
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux tells the free memory")
+def test_the_default_manager_stops_before_the_system_refuses_memory():
+    program = f"""
+import resource
+resource.setrlimit(resource.RLIMIT_AS, (300 << 20, 300 << 20))
+import shared_automata as sa
+try:
+    sa.Ltlf({WIDE!r})
+except sa.MemoryLimitError:
+    print(sa.Ltlf("F F a") == sa.Ltlf("F a"))
+"""
+    assert run_python(program) == "True\n"
+
+
+def test_the_interpreter_exits_while_a_daemon_thread_computes():
+    program = f"""
+import threading, time, shared_automata as sa
+threading.Thread(target=sa.Ltlf, args=[{WIDE!r}], daemon=True).start()
+time.sleep(0.3)
+print("bye")
+"""
+    assert run_python(program) == "bye\n"
+
+
+def test_deep_input_on_a_small_stack():
+    program = """
+import threading, shared_automata as sa
+def read():
+    for kind, text in [(sa.Regex, "a"), (sa.Set, "x = 1"), (sa.Ltlf, "a"), (lambda it: sa.Mona(it + ";").decide(), "true")]:
+        for depth in (90, 240, 20_000):
+            try:
+                repr(kind("(" * depth + text + ")" * depth))
+            except sa.Error:
+                pass
+    print("done")
+threading.stack_size(512 << 10)
+threading.Thread(target=read).start()
+"""
+    assert run_python(program) == "done\n"
