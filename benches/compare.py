@@ -12,7 +12,7 @@ import sys
 from collections.abc import Callable
 from pathlib import Path
 
-from comparison import library, ltlf, nets, projection, solvers
+from comparison import contest, library, ltlf, nets, projection, solvers
 from comparison.report import publish
 from comparison.runs import ROOT, Bench, build, copy_of, install_peers
 
@@ -20,6 +20,7 @@ SECTIONS: dict[str, Callable[[Bench], str]] = {
     "kernel": library.kernel,
     "cache": library.cache,
     "projection": projection.projections,
+    "contest": contest.examinations,
     "fixpoints": nets.fixpoints,
     "petri": nets.checker,
     "mona": solvers.mona,
@@ -27,13 +28,14 @@ SECTIONS: dict[str, Callable[[Bench], str]] = {
     "ltlf": ltlf.translation,
     "realizability": ltlf.realizability,
     "nfas": library.nfas,
+    "python": library.bindings,
     "start-up": solvers.start_up,
 }
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("corpus", type=Path, help="the folder with petri/, mona/, smtlib/, nfa/, ltlf/ and projection/")
+    parser.add_argument("corpus", type=Path, help="the folder of benchmarks that docs/performance.md describes")
     parser.add_argument("sections", nargs="*", metavar="section", help=f"of {', '.join(SECTIONS)}; all by default")
     parser.add_argument("--cap", type=float, default=10, help="wall seconds for one run")
     parser.add_argument("--bin", type=Path, help="a shaut binary, in place of a fresh release build")

@@ -49,3 +49,10 @@ def cache(_: Bench) -> str:
 
 def nfas(bench: Bench) -> str:
     return output_of([sys.executable, ROOT / "benches/peers/mata.py", bench.shaut, bench.corpus])
+
+
+def bindings(bench: Bench) -> str:
+    """Builds the package from this checkout, and installs it beside its peers."""
+    peers = ["interegular", "greenery", "automata-lib", "ltlf2dfa"]
+    output_of([sys.executable, "-m", "pip", "install", "-q", ROOT / "python", *peers])
+    return output_of([sys.executable, "-W", "ignore", ROOT / "benches/peers/bindings.py", bench.corpus])
