@@ -27,7 +27,13 @@ SECTIONS: dict[str, Callable[[Bench], str]] = {
     "arithmetic": solvers.arithmetic,
     "ltlf": ltlf.translation,
     "realizability": ltlf.realizability,
+    "elimination": library.elimination,
+    "protocols": solvers.protocols,
     "nfas": library.nfas,
+    "bisimulation": library.bisimulation,
+    "rules": library.rules,
+    "regexes": library.regexes,
+    "patterns": library.patterns,
     "python": library.bindings,
     "start-up": solvers.start_up,
 }

@@ -14,6 +14,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
+# By the doctests, and by the Python package's tests.
+RUN_ELSEWHERE = {"rust", "pycon"}
 
 
 def commands(page: Path) -> Iterator[tuple[str, str]]:
@@ -35,6 +37,9 @@ def faults(page: Path, folder: Path) -> Iterator[str]:
         run = subprocess.run(["bash", "-c", command], cwd=folder, stdout=pipe, stderr=merged, text=True, check=False)
         if not matches(shown, run.stdout):
             yield f"$ {command}\nshown:\n{shown}printed:\n{run.stdout}"
+    for language in re.findall(r"^```(.*)\n(?s:.*?)^```", page.read_text(), flags=re.MULTILINE):
+        if language not in RUN_ELSEWHERE | {"console"} and (page.name, language) != ("README.md", "sh"):
+            yield f"no check runs a block of `{language}`"
     for link in re.findall(r"\]\(([\w./-]+)(?:#[\w-]+)?\)", page.read_text()):
         if re.search(r"\.(md|svg|rs|py)$", link) and not (page.parent / link).exists():
             yield f"the link to {link} leads nowhere"
@@ -45,6 +50,7 @@ def main() -> int:
     pages, found = [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md"), *ROOT.glob("src/*.md")], 0
     for page in pages:
         with tempfile.TemporaryDirectory() as scratch:
+            os.environ["HOME"] = scratch
             (Path(scratch) / "tests").symlink_to(ROOT / "tests")
             for fault in faults(page, Path(scratch)):
                 found += 1

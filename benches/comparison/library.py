@@ -4,7 +4,7 @@ import re
 import sys
 
 from .report import figure, table
-from .runs import ROOT, Bench, output_of
+from .runs import ROOT, Bench, output_of, run
 
 
 def criterion(name: str) -> tuple[dict[str, float], str]:
@@ -45,6 +45,60 @@ def cache(_: Bench) -> str:
         kept, cleared = (times[f"cache/{net}/{mode}"] / 1e6 for mode in ("kept", "cleared"))
         rows.append([net, figure(kept), figure(cleared), f"{cleared / kept:.1f}"])
     return table(["net", "cache kept, ms", "cleared, ms", "gain"], rows)
+
+
+def bisimulation(_: Bench) -> str:
+    times, output = criterion("bisimulation")
+    algorithms = ["auto", "simple", "greedy", "counting", "paige-tarjan", "explicit"]
+
+    def cost(name: str, algorithm: str) -> str:
+        blocks = re.findall(rf"{name}/{algorithm}: (\d+) explored", output)[0]
+        return f"{figure(times[f'{name}/{algorithm}'] / 1e6)}, {int(blocks) / 1000:.0f}"
+
+    sets = [
+        [name.removeprefix("corpus/"), count, removed, *(cost(name, it) for it in algorithms)]
+        for name, count, removed in re.findall(r"(corpus/\S+): (\d+) automata, mean reduction (\S+)", output)
+    ]
+    alphabets = [
+        [bits, f"2^{width}", *(figure(times[f"alphabet/{family}/{it}/{width}"] / 1e6) for it in algorithms[:5])]
+        for family, bits in (("cubes", "two"), ("letters", "all"))
+        for width in (10, 120)
+    ]
+    systems = [
+        [f"{size:,}", *(figure(times[f"cece/{size}/{letters}"] / 1e6) for letters in (8, 1 << 10, 1 << 17))]
+        for size in (10**4, 10**5, 10**6)
+    ]
+    return "\n".join(
+        [
+            table(["real automata", "number", "states removed", *algorithms], sets),
+            table(["bits fixed", "letters", *algorithms[:5]], alphabets),
+            table(["transitions, with `cece`", "8 letters", "1,024", "131,072"], systems),
+        ]
+    )
+
+
+def regexes(_: Bench) -> str:
+    lines = re.findall(r"^(?:regexlib:|\d+ built|regex-automata /).*", criterion("regex")[1], flags=re.MULTILINE)
+    return "".join(f"- {line}\n" for line in lines)
+
+
+def rules(bench: Bench) -> str:
+    rows = []
+    for name, dialect in (("user-agents", "js"), ("gitleaks", "go")):
+        path = bench.corpus / f"regex/{name}.txt"
+        done = run([bench.shaut, "regex", "rules", "--search", "--dialect", dialect, path], path.parent, bench.cap)
+        answer = done.output.splitlines()[-1] if done.finished else "undecided"
+        rows.append([name, dialect, answer, figure(done.cpu_s)])
+    return table(["list", "dialect", "answer", "CPU s"], rows)
+
+
+def patterns(bench: Bench) -> str:
+    files = (bench.corpus / "regex" / name for name in ("regexlib.txt", "json-schema.txt"))
+    return output_of([sys.executable, ROOT / "benches/peers/patterns.py", bench.shaut, "80", *files])
+
+
+def elimination(bench: Bench) -> str:
+    return output_of([sys.executable, ROOT / "benches/peers/elimination.py", bench.shaut, bench.corpus / "smtlib", "2"])
 
 
 def nfas(bench: Bench) -> str:

@@ -111,7 +111,7 @@ def install_peers(with_mata: bool) -> None:
     packages = [
         name for name, path in (("mona", "/usr/include/mona"), ("time", "/usr/bin/time")) if not Path(path).exists()
     ]
-    modules = {"z3": "z3-solver", "matplotlib": "matplotlib"}
+    modules = {"z3": "z3-solver", "matplotlib": "matplotlib", "greenery": "greenery"}
     if with_mata:
         # Later versions need a C++ library with <format>.
         modules["libmata"] = "libmata==1.19.4"

@@ -139,3 +139,17 @@ def start_up(bench: Bench) -> str:
             columns.append([words[0], f"{milliseconds:.1f}", f"{int((folder / 'peak').read_text()) / 1024:.1f}"])
     header, *rows = zip(["command", "CPU ms", "peak MB"], *columns)
     return table(header, rows)
+
+
+def protocols(bench: Bench) -> str:
+    rows = []
+    for row in bench.rows("regular/expected.tsv"):
+        done = run([bench.shaut, "regular", row["file"]], bench.corpus / "regular", bench.cap)
+        bench.agree(
+            row["file"], [it if it in ("safe", "unsafe") else None for it in (done.first_line, row["expected"])]
+        )
+        rows.append((row["file"].removesuffix(".txt"), done))
+    decided = sorted((it for it in rows if it[1].finished), key=lambda it: -it[1].cpu_s)
+    slowest = ", ".join(f"{name} ({figure(done.cpu_s)} s)" for name, done in decided[:3])
+    undecided = ", ".join(name for name, done in rows if not done.finished) or "none"
+    return f"**{len(decided)} of {len(rows)}** are decided. The slowest are {slowest}. Undecided: {undecided}."

@@ -3,7 +3,7 @@
 Usage: elimination.py SHAUT FOLDER [STRIDE], which takes every STRIDE-th assertion.
 
 Each tool has one second for an assertion. A size is the number of distinct subterms. Where both give a formula, z3 is
-asked whether the two differ.
+asked whether the two differ. Prints Markdown.
 """
 
 import statistics
@@ -72,13 +72,18 @@ def main() -> int:
                 for family in (path.parent.name, "all"):
                     sizes[family].append(pair)
             if own is None or "DIFFER" in outcomes:
-                print(path.name, *outcomes[1:], flush=True)
+                print(path.name, *outcomes[1:], file=sys.stderr)
             for family in (path.parent.name, "all"):
                 counts[family].update(outcomes)
-    for family, found in sorted(counts.items()):
-        columns = list(zip(*sizes[family], strict=True))
-        medians, totals = [statistics.median(it) for it in columns], [sum(it) for it in columns]
-        print(f"{family}: {dict(found)}; sizes here and in z3: medians {medians}, totals {totals}")
+    print("| family | assertions | shaut | z3 | median size here | in z3 |\n| --- |" + " --: |" * 5)
+    for family, found in sorted(counts.items(), key=lambda it: (it[0] == "all", it[0])):
+        medians = [f"{statistics.median(it):g}" for it in zip(*sizes[family], strict=True)] or ["", ""]
+        print(f"| {family} | {found['assertions']} | {found['shaut']} | {found['z3']} | {' | '.join(medians)} |")
+    found = counts["all"]
+    print(
+        f"\nz3 confirms that {found['agree']} of the {len(sizes['all'])} pairs are equivalent. Ours is smaller on"
+        f" {found['smaller']}, equal on {found['equal']} and larger on {found['larger']}."
+    )
     return int(counts["all"]["DIFFER"] > 0)
 
 

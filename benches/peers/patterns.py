@@ -5,6 +5,7 @@ Usage: patterns.py SHAUT COUNT FILE..., where a file has one pattern a line.
 Both tools get the automaton alone: greenery through `from_fsm`, and shaut as the intersection of two larger patterns.
 Patterns are taken in a seeded random order if both tools read them alike, once `\\d`, `\\w` and `\\s` are written out in
 ASCII. greenery's result is also compared with ours for equivalence. Each tool has one second for a pattern.
+Prints Markdown.
 """
 
 import random
@@ -68,7 +69,7 @@ def is_shared(pattern: str) -> bool:
     return not re.search(r"\$|(?<!\[)\^", pattern) and ours("count", pattern) is not None
 
 
-def main() -> None:
+def main() -> int:
     signal.signal(signal.SIGVTALRM, interrupt)
     lines = [line for name in sys.argv[3:] for line in Path(name).read_text(errors="replace").splitlines()]
     random.Random(15).shuffle(lines)
@@ -88,11 +89,16 @@ def main() -> None:
             counts[f"{how}: {'shorter' if len(own) < length else 'equal' if len(own) == length else 'longer'}"] += 1
         ratios.append(len(own) / max(1, len(translated)))
         counts[ours("equiv", "(?s)" + translated, own) or "not compared"] += 1
-        if len(own) > len(translated):
-            print(f"longer: {own}\n  than: {other}")
-    print("\n".join(f"{key}: {count}" for key, count in sorted(counts.items())))
-    print(f"our length over theirs in our syntax, geometric mean: {statistics.geometric_mean(ratios):.2f}")
+    print(
+        f"shaut finishes {len(ratios) + counts['only shaut']} and greenery {len(ratios) + counts['only greenery']}."
+        f" On {counts['equivalent']} of the {len(ratios)} that both finish, the results are shown to be equivalent.\n"
+    )
+    print("| our pattern, beside greenery's | shorter | as long | longer |\n| --- | --: | --: | --: |")
+    for how in ("in our syntax", "as printed"):
+        print(f"| {how} | {' | '.join(str(counts[f'{how}: {it}']) for it in ('shorter', 'equal', 'longer'))} |")
+    print(f"\nIn the first row, ours has {statistics.geometric_mean(ratios):.2f} of the length in the geometric mean.")
+    return int(counts["different"] > 0)
 
 
 if __name__ == "__main__":
-    main()
+    sys.exit(main())

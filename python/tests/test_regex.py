@@ -44,7 +44,9 @@ def test_algebra_agrees_with_greenery(seed):
         assert [it for it in TEXTS if it in ours] == list(filter(reduced.accepts, TEXTS))
 
 
-@pytest.mark.parametrize("flags", [re.IGNORECASE, re.DOTALL, re.ASCII, re.VERBOSE, re.MULTILINE, re.IGNORECASE | re.ASCII | re.DOTALL])
+@pytest.mark.parametrize(
+    "flags", [re.IGNORECASE, re.DOTALL, re.ASCII, re.VERBOSE, re.MULTILINE, re.IGNORECASE | re.ASCII | re.DOTALL]
+)
 def test_compiled_patterns_keep_their_flags(flags):
     compiled = re.compile(r"k|\w .|a$\nb", flags)
     regex = sa.Regex(compiled)
