@@ -2,7 +2,8 @@
 
 Usage: instructions.py PATH_TO_SHAUT
 
-Counts repeat from run to run. After a deliberate change, record the printed ones in WORKLOADS.
+The counts are those of `target/debug/shaut` after `cargo test` without incremental compilation, and repeat from run to run.
+After a deliberate change, record the printed ones in WORKLOADS.
 """
 
 import random
@@ -65,16 +66,16 @@ def twin_cycles(states: int) -> str:
 
 GAPS = "!(exists a, b: n = 317a + 331b)"
 WORKLOADS = [
-    Workload("petri count", ["petri", "-", "--count"], ring(12, 30), "markings: 3159461968", 2.8),
+    Workload("petri count", ["petri", "-", "--count"], ring(12, 30), "markings: 3159461968", 4.8),
     Workload(
-        "petri fixpoint", ["petri", "-", "--count", "--method", "forward"], ring(12, 30), "markings: 3159461968", 10
+        "petri fixpoint", ["petri", "-", "--count", "--method", "forward"], ring(12, 30), "markings: 3159461968", 14.5
     ),
-    Workload("ltlf", ["ltlf", "dfa", "--file", "-"], " & ".join(f"F p{at}" for at in range(12)), "states: 4096", 43),
-    Workload("projection", ["presburger", "--naturals", "--count", GAPS], "", "models: 52140", 100),
-    Workload("mona chain", ["mona", "-q", "-"], horn(200), "Formula is unsatisfiable", 6.1),
-    Workload("mona adder", ["mona", "-q", "-"], adder(12), "Formula is valid", 15.7),
-    Workload("bisimulation", ["nfa", "bisim", "-"], twin_cycles(5000), "blocks: 5000", 69),
-    Workload("regex", ["regex", "equiv", "[ab]*a[ab]{10}", "(b*a)+[ab]{10}"], "", "equivalent", 40),
+    Workload("ltlf", ["ltlf", "dfa", "--file", "-"], " & ".join(f"F p{at}" for at in range(12)), "states: 4096", 61),
+    Workload("projection", ["presburger", "--naturals", "--count", GAPS], "", "models: 52140", 147),
+    Workload("mona chain", ["mona", "-q", "-"], horn(200), "Formula is unsatisfiable", 10.6),
+    Workload("mona adder", ["mona", "-q", "-"], adder(12), "Formula is valid", 24.4),
+    Workload("bisimulation", ["nfa", "bisim", "-"], twin_cycles(5000), "blocks: 5000", 135),
+    Workload("regex", ["regex", "equiv", "[ab]*a[ab]{10}", "(b*a)+[ab]{10}"], "", "equivalent", 58),
 ]
 
 
